@@ -111,7 +111,7 @@ ALGORITHMS = {
         DispatchParameters(),
         budget={},
         experiment_budget={},
-        sources=("search/rivals/dispatch.py",),
+        sources=("search/rivals/dispatch.py", "search/construction"),
         origin="ours",
         needs_rules=True,
     ),
@@ -122,6 +122,7 @@ ALGORITHMS = {
         experiment_budget={"iterations": 1_000_000},
         sources=(
             "search/dmvo_ts",
+            "search/construction",
             "search/exact",
             "search/fronts/dmvo_ts",
             *_front_sources(),

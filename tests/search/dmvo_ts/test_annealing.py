@@ -10,8 +10,8 @@ from dmvo.problem.arrays.packing import Packing
 from dmvo.problem.factories import generate_factory
 from dmvo.problem.measures import MEASURES, measure
 from dmvo.problem.objectives import parse_objective
+from dmvo.search.construction.greedy_insertion import GreedyInsertion
 from dmvo.search.core.rng import new_rng
-from dmvo.search.dmvo_ts.annealing.births import Births
 from dmvo.search.dmvo_ts.annealing.explorer import annealed
 from dmvo.search.dmvo_ts.annealing.goal import uncapped
 
@@ -25,7 +25,7 @@ def test_after_many_moves_its_own_times_and_values_pass_the_checker(objective):
         instance = random_shop(seed, operations=20, unit=Decimal("0.5") if seed % 2 else 1)
         packing, rng = Packing(instance, parse_objective([objective, "flow_time"])), new_rng(seed)
         shop, tick = packing.shop, packing.units.tick
-        start = Births(shop, shop.rules).newborn(rng, 1, bool)
+        start = GreedyInsertion(shop, shop.rules).construct(rng, 1, bool)
         goal = uncapped(shop.rules.aim[0])
         net, state = annealed(shop, start, goal, (20, 1), 1000, rng, np.zeros(1, bool))
         nodes = net.nodes[: len(shop.chain)]

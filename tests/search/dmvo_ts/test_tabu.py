@@ -9,15 +9,22 @@ from dmvo import Instance, solve
 from dmvo.problem.arrays.packing import Packing
 from dmvo.problem.arrays.shop import INDEX
 from dmvo.problem.generator import generate
+from dmvo.search.construction.plain_shops import random_dispatch
 from dmvo.search.core.rng import new_rng
 from dmvo.search.core.run import Run, Solution
 from dmvo.search.dmvo_ts import multiverse, population
 from dmvo.search.dmvo_ts.parameters import TabuParameters
-from dmvo.search.dmvo_ts.tabu.births.dispatch import newborn
 from dmvo.search.dmvo_ts.tabu.explorer import Explorer
 from dmvo.search.dmvo_ts.tabu.graph import build, new_graph
-from dmvo.search.dmvo_ts.tabu.state import EARLIER, EXCHANGE, LATER, REASSIGN, Manner, new_state
-from dmvo.search.dmvo_ts.tabu.wormhole import tabu_search
+from dmvo.search.dmvo_ts.tabu.state import (
+    EARLIER,
+    EXCHANGE,
+    LATER,
+    REASSIGN,
+    TabuSettings,
+    new_state,
+)
+from dmvo.search.dmvo_ts.tabu.tabu_search import tabu_search
 
 GO_ON = np.zeros(1, np.bool_)
 AT_FIRST = population.Moment(0, 0, False, None)
@@ -32,7 +39,8 @@ def begin(shop, solution, seed=0):
 def two_universes(shop):
     explorer = Explorer(Run(shop, bound=0, seed=1), TabuParameters())
     return [
-        explorer.explore(newborn(shop, new_rng(s)), 50, new_rng(s), AT_FIRST).best for s in (1, 2)
+        explorer.explore(random_dispatch(shop, new_rng(s)), 50, new_rng(s), AT_FIRST).best
+        for s in (1, 2)
     ]
 
 
@@ -40,7 +48,7 @@ def test_after_every_move_the_graph_equals_one_built_afresh():
     kinds = set()
     for seed in range(25):
         shop = Packing(random_instance(seed, jobs=8, machines=2 + seed % 4)).shop
-        graph, state = begin(shop, newborn(shop, new_rng(seed)), seed)
+        graph, state = begin(shop, random_dispatch(shop, new_rng(seed)), seed)
         for iteration in range(1, 200):
             tabu_search(graph, shop, state, iteration, 0, GO_ON)
             kinds.add(int(state.moves["kind"][0]))
@@ -104,18 +112,18 @@ def test_a_splice_is_the_beginning_of_one_universe_and_the_rest_of_the_other(see
     assert not is_cut_at(0)
 
 
-def test_a_leash_keeps_the_search_near_its_best():
+def test_backtracking_keeps_the_search_near_its_best():
     shop = Packing(generate(15, 15, 15, seed=1, options=(1, 1))).shop
 
-    def mean_excess(manner):
-        graph, state = begin(shop, newborn(shop, new_rng(1)))
-        state, excesses = state._replace(manner=manner), []
+    def mean_excess(settings):
+        graph, state = begin(shop, random_dispatch(shop, new_rng(1)))
+        state, excesses = state._replace(settings=settings), []
         for iteration in range(50, 10_000, 50):
             tabu_search(graph, shop, state, iteration, 0, GO_ON)
             excesses.append(graph.nodes["end"].max() - state.status["best"][0])
         return np.mean(excesses)
 
-    assert mean_excess(Manner(leash=2)) < 0.75 * mean_excess(Manner())
+    assert mean_excess(TabuSettings(restart_after=2)) < 0.75 * mean_excess(TabuSettings())
 
 
 def test_survivors_keep_their_distance():
@@ -140,7 +148,9 @@ def test_workers_do_not_change_the_result(seed):
 def test_after_a_stop_only_the_first_universe_is_made():
     run = Run(Packing(generate(8, 4, 5, seed=1)).shop, bound=0, seed=1, iteration_limit=10**6)
     run.stop()
-    with mock.patch("dmvo.search.dmvo_ts.tabu.explorer.newborn", wraps=newborn) as births:
+    with mock.patch(
+        "dmvo.search.dmvo_ts.tabu.explorer.random_dispatch", wraps=random_dispatch
+    ) as births:
         assert len(multiverse.search(run, TabuParameters()).order) == len(run.shop.chain)
     assert births.call_count == 1
 

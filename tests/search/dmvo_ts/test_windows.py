@@ -8,19 +8,19 @@ from support import assert_is_a_solution, random_instance
 from dmvo import Instance, solve
 from dmvo.problem.arrays.packing import Packing
 from dmvo.problem.generator import generate
+from dmvo.search.construction.plain_shops import random_dispatch
 from dmvo.search.core.rng import new_rng
 from dmvo.search.core.run import Solution
-from dmvo.search.dmvo_ts.tabu.births.dispatch import newborn
 from dmvo.search.dmvo_ts.tabu.graph import graph_of
 from dmvo.search.dmvo_ts.tabu.state import new_state
+from dmvo.search.dmvo_ts.tabu.tabu_search import tabu_search
 from dmvo.search.dmvo_ts.tabu.window import Window, random_window
-from dmvo.search.dmvo_ts.tabu.wormhole import tabu_search
 
 
 @pytest.mark.parametrize("seed", range(30))
 def test_after_every_move_a_window_has_the_times_of_the_whole_shop(seed):
     shop = Packing(random_instance(seed, jobs=14, machines=2 + seed % 4, longest=8)).shop
-    whole = graph_of(shop, *newborn(shop, new_rng(seed)))
+    whole = graph_of(shop, *random_dispatch(shop, new_rng(seed)))
     first = seed % 3 * len(whole.order) // 4
     last = first + len(whole.order) // 2
     window, kept = Window(shop, whole, first, last), np.sort(whole.order[first:last])
@@ -40,7 +40,7 @@ def test_after_every_move_a_window_has_the_times_of_the_whole_shop(seed):
 def test_a_window_that_cannot_help_gives_way_to_the_whole_shop():
     def sizes(instance):
         shop = Packing(instance).shop
-        whole = graph_of(shop, *newborn(shop, new_rng(1)))
+        whole = graph_of(shop, *random_dispatch(shop, new_rng(1)))
         return {len(random_window(shop, whole, new_rng(seed)).graph.order) for seed in range(20)}
 
     assert sizes(Instance([[{1: 1}]] * 1000)) == {20, 40, 80}
@@ -60,11 +60,12 @@ def test_nothing_is_compiled_once_the_clock_of_a_large_shop_runs():
     program = """
 import dmvo
 from dmvo.problem.generator import generate
-from dmvo.search.dmvo_ts.tabu import graph, wormhole
-from dmvo.search.dmvo_ts.tabu.births import queues
+from dmvo.search.dmvo_ts.tabu import graph
+from dmvo.search.dmvo_ts.tabu.tabu_search import tabu_search
+from dmvo.search.construction import simulation
 
 for jobs in 2, 130:
     dmvo.solve(generate(jobs, 20, 20, seed=1), iterations=2000)
-    print(*(len(k.signatures) for k in (graph.build, wormhole.tabu_search, queues._simulate)))
+    print(*(len(k.signatures) for k in (graph.build, tabu_search, simulation._simulate)))
 """
     assert subprocess.check_output([sys.executable, "-c", program], text=True) == "1 1 1\n" * 2

@@ -10,11 +10,18 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor
 import numpy as np
 
 from dmvo.problem.arrays.shop import INDEX, cheapest_options, least
+from dmvo.search.construction.simulation import tuned_start
 from dmvo.search.core.rng import draw, new_rng
 from dmvo.search.core.run import Run, Solution
 from dmvo.search.dmvo_ts.parameters import TabuParameters
-from dmvo.search.dmvo_ts.population import Moment, Trip, Universe, Wormhole, distance, survivors
-from dmvo.search.dmvo_ts.tabu.births.queues import tuned_start
+from dmvo.search.dmvo_ts.population import (
+    Moment,
+    SearchResult,
+    Universe,
+    Wormhole,
+    distance,
+    survivors,
+)
 from dmvo.search.dmvo_ts.tabu.explorer import Explorer
 
 _PILOT_SHARE = 0.004
@@ -91,7 +98,7 @@ class _Multiverse:
         assert self._best
         return self._best
 
-    def _gifts(self) -> list[Trip]:
+    def _gifts(self) -> list[SearchResult]:
         """What the prover has found, if the search has nothing as good."""
         found = self._run.best
         if not (found and self._best and found.cost < self._best.cost):
@@ -117,7 +124,7 @@ class _Multiverse:
                 return min(budget, run.iteration_limit or budget), pilot
         return 0, pilot
 
-    def _generation(self, parents: list[Universe], count: int, depth: int) -> list[Trip]:
+    def _generation(self, parents: list[Universe], count: int, depth: int) -> list[SearchResult]:
         run = self._run
         if self._searches and run.over:
             return []
@@ -143,7 +150,7 @@ class _Multiverse:
 
     def _trip(
         self, parents: list[Universe], number: int, depth: int, moment: Moment
-    ) -> Trip | None:
+    ) -> SearchResult | None:
         """After a stop, none but the very first is finished: there must be one result."""
 
         def abandoned() -> bool:
@@ -155,7 +162,7 @@ class _Multiverse:
             start = None
         elif not parents:
             given = self._initial if number == 0 else None
-            start = given or wormhole.newborn(rng, depth, abandoned)
+            start = given or wormhole.construct(rng, depth, abandoned)
         elif len(parents) == 1:
             start = parents[0].solution
         else:
@@ -164,7 +171,7 @@ class _Multiverse:
             start = wormhole.child(parents[black], parents[white], rng)
         return wormhole.explore(start, depth, rng, moment) if start else None
 
-    def _account(self, trip: Trip) -> None:
+    def _account(self, trip: SearchResult) -> None:
         run, before, evaluated = self._run, self._run.iterations, self._run.evaluations
         run.report_cost(trip.first_cost)
         run.iterations = before + trip.found_at

@@ -42,7 +42,7 @@ class Pace(NamedTuple):
     spacing: float = 1  # the distance between survivors
 
 
-class Trip(NamedTuple):
+class SearchResult(NamedTuple):
     best: Universe
     onward: Universe  # the one to go on from: mostly the best
     iterations: int
@@ -58,13 +58,15 @@ class Wormhole(Protocol):
 
     def pace(self, best: Universe) -> Pace: ...
 
-    def newborn(
+    def construct(
         self, rng: Array, iterations: int, abandoned: Callable[[], bool]
     ) -> Solution | None: ...
 
     def child(self, black: Universe, white: Universe, rng: Array) -> Solution: ...
 
-    def explore(self, start: Solution, iterations: int, rng: Array, moment: Moment) -> Trip: ...
+    def explore(
+        self, start: Solution, iterations: int, rng: Array, moment: Moment
+    ) -> SearchResult: ...
 
     def is_unbeatable(self, universe: Universe) -> bool: ...
 

@@ -5,7 +5,14 @@ import numpy as np
 from dmvo.problem.arrays.shop import INDEX, NO_FAMILY
 from dmvo.problem.arrays.unpacked import COLUMNS, Unpacked
 from dmvo.problem.precedence import in_order
-from dmvo.search.core import tally
+from dmvo.search.core.objective_values import (
+    ENERGY,
+    MAKESPAN,
+    OVERRUN,
+    SETUP_TIME,
+    tally_jobs,
+    tally_loads,
+)
 from dmvo.search.core.run import Solution
 
 
@@ -68,13 +75,13 @@ class Timeline:
         np.maximum.at(completions, plant.job, self.ends)
         loads = np.zeros(shop.machine_count, np.int64)
         np.add.at(loads, shop.machine[self.options], shop.duration[self.options])
-        values = np.zeros(tally.COLUMNS)
-        tally.tally_jobs(rules.jobs.view(np.recarray), completions, values)
-        tally.tally_loads(loads, values)
-        values[tally.SETUP_TIME] = self._setup_time
-        values[tally.OVERRUN] = np.maximum(self.starts - rules.steps["fixed"], 0).sum()
-        idle = plant.idle_energy(int(values[tally.MAKESPAN]))
-        values[tally.ENERGY] = rules.choices["energy"][self.options].sum() + idle
+        values = np.zeros(OVERRUN + 1)
+        tally_jobs(rules.jobs.view(np.recarray), completions, values)
+        tally_loads(loads, values)
+        values[SETUP_TIME] = self._setup_time
+        values[OVERRUN] = np.maximum(self.starts - rules.steps["fixed"], 0).sum()
+        idle = plant.idle_energy(int(values[MAKESPAN]))
+        values[ENERGY] = rules.choices["energy"][self.options].sum() + idle
         measured = dict(zip(COLUMNS, map(int, values), strict=True))
         return tuple(
             sum(weight * measured[name] for name, weight in level.items()) for level in plant.levels

@@ -2,8 +2,8 @@
 
 from dmvo.problem.arrays.shop import Array, Shop
 from dmvo.search.core.decoder import Timetable, decode
+from dmvo.search.core.dominance import Judge, verdict
 from dmvo.search.core.jit import kernel
-from dmvo.search.core.judging import Judge, verdict
 from dmvo.search.core.operators import (
     insert_mutation,
     job_crossover,

@@ -9,7 +9,7 @@ import moocore
 import numpy as np
 
 from dmvo.problem.arrays.shop import Array
-from dmvo.search.core.judging import new_judge
+from dmvo.search.core.dominance import new_judge
 from dmvo.search.core.rng import CERTAIN
 from dmvo.search.core.run import Run, Solution
 from dmvo.search.fronts.collecting import collect_decoded, fresh_finds

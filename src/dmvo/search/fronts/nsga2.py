@@ -15,7 +15,7 @@ from pymoo.core.termination import NoTermination
 from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
 
 from dmvo.problem.arrays.shop import INDEX, Array, Shop, cheapest_options
-from dmvo.search.core.judging import new_judge
+from dmvo.search.core.dominance import new_judge
 from dmvo.search.core.rng import CERTAIN, draw
 from dmvo.search.core.run import Run, Solution
 from dmvo.search.fronts.breeding import cross_all, evaluate_all, mutate_all

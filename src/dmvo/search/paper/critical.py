@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dmvo.problem.arrays.shop import INDEX, Array, Rules, Shop
-from dmvo.search.core.blame import blame
+from dmvo.search.core.critical_operations import blame
 from dmvo.search.core.decoder import Timetable
 from dmvo.search.core.jit import inlined, kernel
 from dmvo.search.core.rng import below

@@ -6,8 +6,8 @@ import numpy as np
 
 from dmvo.problem.arrays.shop import INDEX, SIGNED, Array, Shop
 from dmvo.search.core.decoder import Timetable, decode, new_timetable, rewind, sort_by_start
+from dmvo.search.core.dominance import Judge, verdict
 from dmvo.search.core.jit import inlined, kernel
-from dmvo.search.core.judging import Judge, verdict
 from dmvo.search.core.operators import copy
 from dmvo.search.core.rng import below, new_rng, shuffle
 

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from dmvo.problem.arrays.shop import NEVER, Array, Rules, Shop
-from dmvo.search.core.booking import Book, clear, earliest_gap, enter, tally
+from dmvo.search.core.insertion_decoder import Book, clear, earliest_gap, enter, tally
 from dmvo.search.core.jit import internal, kernel
-from dmvo.search.core.tally import cost_of
+from dmvo.search.core.objective_values import cost_of
 
 
 class Places(NamedTuple):

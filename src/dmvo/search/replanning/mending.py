@@ -9,7 +9,7 @@ from contextlib import suppress
 import numpy as np
 
 from dmvo.problem.arrays.shop import Array
-from dmvo.search.core.tally import MAKESPAN
+from dmvo.search.core.objective_values import MAKESPAN
 from dmvo.search.replanning.drafting import Draft, Drafter
 from dmvo.search.replanning.effort import PATIENCE, Effort, SpentError
 from dmvo.search.replanning.giving_way import Places

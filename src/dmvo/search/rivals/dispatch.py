@@ -1,44 +1,15 @@
-"""The shop floor's usual rules: whenever a machine can start work, one picks from its queue."""
+"""The algorithm `dispatch`: one dispatching rule, or the best of them all."""
 
-import math
-from typing import Any, NamedTuple
-
-import numpy as np
-
-from dmvo.problem.arrays.shop import INDEX, NEVER, SIGNED, Array, Rules, Shop, least, record
-from dmvo.search.core.booking import Book, by_start, clear, earliest_gap, enter, new_book, tally
-from dmvo.search.core.jit import inlined, kernel
+from dmvo.search.construction.dispatching_rules import RULES, dispatched
 from dmvo.search.core.run import Run, Solution
-from dmvo.search.core.tally import cost_of
 from dmvo.search.rivals.parameters import DispatchParameters
-
-RULES = "spt", "mwkr", "fifo", "edd", "atc"
-_SPT, _MWKR, _FIFO, _EDD, _ATC = range(len(RULES))
-
-# Its setup or else the operation itself can begin at `moment`, and both take `time`.
-OFFER = record(arrival=SIGNED, moment=SIGNED, time=SIGNED, operation=INDEX, option=INDEX)
-
-
-class Floor(NamedTuple):
-    offers: Array  # of the operations whose predecessors are placed
-    work: Array  # by operation, its least duration
-    left: Array  # by job, the work that is not placed
-    due: Array  # by job
-    ms: Array
-    order: Array
 
 
 def search(run: Run, parameters: DispatchParameters) -> Solution:
-    shop, rules = run.shop, run.shop.rules
-    assert rules, "registered with needs_rules"
-    work, due, found = least(shop, shop.duration), _inherited_due(rules), []
-    lookahead = parameters.lookahead * max(work.mean(), 1)
+    found = []
     for rule in RULES if parameters.rule == "best" else (parameters.rule,):
-        book, left = new_book(shop, rules), np.zeros(len(due), np.int64)
-        np.add.at(left, rules.steps["job"], work)
-        floor = Floor(np.zeros(len(work), OFFER), work, left, due, *np.zeros((2, len(work)), INDEX))
-        cost = _dispatch(shop, rules, book, floor, RULES.index(rule), lookahead, run.halt)
-        found.append((cost, Solution(floor.ms, by_start(book, floor.order))))
+        cost, solution = dispatched(run.shop, rule, parameters.lookahead, run.halt)
+        found.append((cost, solution))
         run.evaluations += 1
         run.report_cost(cost)
         if run.halt[0]:
@@ -49,93 +20,3 @@ def search(run: Run, parameters: DispatchParameters) -> Solution:
 def warm_up(run: Run) -> None:
     """Call every kernel once."""
     search(run, DispatchParameters())
-
-
-def _inherited_due(rules: Rules) -> Array:
-    """A part is due no later than the job that it goes into."""
-    job, due = rules.steps["job"], rules.jobs["due"].copy()
-    parts, wholes = job[rules.before], np.repeat(job, np.diff(rules.first_before))
-    while (due[wholes] < due[parts]).any():
-        np.minimum.at(due, parts, due[wholes])
-    return due
-
-
-@kernel
-def _dispatch(
-    shop: Shop, rules: Rules, book: Book, floor: Floor, rule: int, lookahead: float, halt: Array
-) -> float:
-    clear(rules, book)
-    offers, count = floor.offers, 0
-    for operation in range(len(offers)):
-        count = _release(book, offers, count, operation)
-    taken = shop.machine_count
-    for position in range(len(offers)):
-        chosen, first = 0, (NEVER, 0.0, 0)
-        # Once it is stopped, it takes the operations as they come.
-        for place in range(1 if halt[0] else count):
-            offer = offers[place]
-            if offer.arrival == NEVER or shop.machine[offer.option] == taken:
-                _route(shop, rules, book, offer)
-            if offer.moment > first[0]:
-                continue
-            priority = _priority(rules, floor, offer, rule, lookahead)
-            rank = offer.moment, priority, SIGNED(offer.operation)
-            if rank < first:
-                chosen, first = place, rank
-        operation, option = SIGNED(offers[chosen].operation), SIGNED(offers[chosen].option)
-        gap = earliest_gap(shop, rules, book, operation, option)
-        enter(shop, rules, book, operation, option, gap)
-        floor.ms[operation], floor.order[position] = option, operation
-        floor.left[rules.steps[operation].job] -= floor.work[operation]
-        count, taken = count - 1, SIGNED(shop.machine[option])
-        offers[chosen] = offers[count]
-        for arc in range(rules.first_after[operation], rules.first_after[operation + 1]):
-            count = _release(book, offers, count, SIGNED(rules.after[arc]))
-    tally(shop, rules, book)
-    return cost_of(rules, book.values)
-
-
-@inlined
-def _release(book: Book, offers: Array, count: int, operation: int) -> int:
-    """An offer that arrives NEVER is yet to be routed."""
-    book.operations[operation].waiting -= 1
-    if book.operations[operation].waiting:
-        return count
-    offers[count].operation, offers[count].arrival = operation, NEVER
-    return count + 1
-
-
-@inlined
-def _route(shop: Shop, rules: Rules, book: Book, offer: Any) -> None:
-    """Queue an operation at the machine that would finish it first."""
-    operation, earliest = SIGNED(offer.operation), NEVER
-    step = rules.steps[operation]
-    offer.arrival = step.release
-    for arc in range(rules.first_before[operation], rules.first_before[operation + 1]):
-        offer.arrival = max(offer.arrival, book.operations[rules.before[arc]].end)
-    for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
-        _, start, end, _, _, setup = earliest_gap(shop, rules, book, operation, SIGNED(option))
-        if end < earliest:
-            earliest, setup = end, max(setup, 0)
-            offer.option, offer.time = option, setup + shop.duration[option]
-            # What a new plan must keep goes in before all else.
-            offer.moment = start - setup if step.fixed == NEVER else step.fixed - NEVER
-
-
-@inlined
-def _priority(rules: Rules, floor: Floor, offer: Any, rule: int, lookahead: float) -> float:
-    """The least goes first."""
-    job = rules.steps[offer.operation].job
-    if rule == _SPT:
-        return float(offer.time)
-    if rule == _MWKR:
-        return float(-floor.left[job])
-    if rule == _FIFO:
-        return float(offer.arrival)
-    if rule == _EDD:
-        return float(floor.due[job])
-    if floor.due[job] == NEVER or rules.jobs[job].weight == 0:
-        return math.inf
-    # The index's logarithm, as the index itself would underflow.
-    slack = max(floor.due[job] - floor.left[job] - offer.moment, 0)
-    return float(slack / lookahead - math.log(rules.jobs[job].weight / max(offer.time, 1)))

@@ -5,8 +5,8 @@ from typing import Any
 from dmvo.problem.arrays.shop import Array, Rules, Shop
 from dmvo.search.core.finds import Finds, claim
 from dmvo.search.core.jit import inlined, internal, kernel
+from dmvo.search.core.objective_values import COLUMNS, ENERGY, cost_of, weighted
 from dmvo.search.core.rng import below
-from dmvo.search.core.tally import COLUMNS, ENERGY, cost_of, weighted
 from dmvo.search.dmvo_ts.annealing.goal import Goal, score_of
 from dmvo.search.dmvo_ts.annealing.moves import propose
 from dmvo.search.dmvo_ts.annealing.network import (

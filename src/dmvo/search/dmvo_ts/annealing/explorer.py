@@ -4,18 +4,18 @@ import math
 from collections.abc import Callable
 
 from dmvo.problem.arrays.shop import Array, Rules, Shop
+from dmvo.search.construction.greedy_insertion import BY_JOB, GreedyInsertion
 from dmvo.search.core.finds import Finds
 from dmvo.search.core.rng import any_of
 from dmvo.search.core.run import Run, Solution
-from dmvo.search.dmvo_ts.annealing.aiming import goal_for, steps_of, with_thrift
 from dmvo.search.dmvo_ts.annealing.annealing import anneal
-from dmvo.search.dmvo_ts.annealing.births import BY_JOB, Births
+from dmvo.search.dmvo_ts.annealing.crossover import mixed
 from dmvo.search.dmvo_ts.annealing.goal import Goal
-from dmvo.search.dmvo_ts.annealing.mixing import mixed
 from dmvo.search.dmvo_ts.annealing.network import Network, lay_out, new_network
 from dmvo.search.dmvo_ts.annealing.state import State, new_state
+from dmvo.search.dmvo_ts.annealing.temperature import goal_for, steps_of, with_thrift
 from dmvo.search.dmvo_ts.parameters import TabuParameters
-from dmvo.search.dmvo_ts.population import Moment, Pace, Trip, Universe
+from dmvo.search.dmvo_ts.population import Moment, Pace, SearchResult, Universe
 
 # So many take about as long as an iteration of the tabu search.
 MOVES_PER_ITERATION = 8
@@ -33,7 +33,10 @@ _QUICK, _MOST_TRIES = 25, 12
 class Annealer:
     def __init__(self, run: Run, rules: Rules, parameters: TabuParameters) -> None:
         self._run, self._shop, self._rules, self._parameters = run, run.shop, rules, parameters
-        self._steps, self._births = steps_of(run.shop, rules), Births(run.shop, rules)
+        self._steps, self._construction = (
+            steps_of(run.shop, rules),
+            GreedyInsertion(run.shop, rules),
+        )
 
     def population(self, budget: int) -> int:
         """Where there is too little time for several annealings, one takes it all."""
@@ -44,9 +47,9 @@ class Annealer:
     def pace(self, best: Universe) -> Pace:
         return Pace()
 
-    def newborn(self, rng: Array, iterations: int, abandoned: Callable[[], bool]) -> Solution:
+    def construct(self, rng: Array, iterations: int, abandoned: Callable[[], bool]) -> Solution:
         tries = min(iterations // _QUICK, 1 + iterations // len(self._shop.chain), _MOST_TRIES)
-        return self._births.newborn(rng, tries, lambda: bool(self._run.halt[0]))
+        return self._construction.construct(rng, tries, lambda: bool(self._run.halt[0]))
 
     def child(self, black: Universe, white: Universe, rng: Array) -> Solution:
         return mixed(self._shop, self._rules, black, white, rng)
@@ -60,7 +63,7 @@ class Annealer:
     def is_unbeatable(self, universe: Universe) -> bool:
         return not self._open_rows(universe.ties)
 
-    def explore(self, start: Solution, iterations: int, rng: Array, moment: Moment) -> Trip:
+    def explore(self, start: Solution, iterations: int, rng: Array, moment: Moment) -> SearchResult:
         shop, rules = self._shop, self._rules
         row, progress = self._row_to_improve(moment)
         thrift = self._parameters.thrift
@@ -81,7 +84,7 @@ class Annealer:
         status = state.status[0]
         done, found_at = (-(-status[key] // MOVES_PER_ITERATION) for key in ("moves", "found_at"))
         onward = _universe_in(net, rules) if moment.is_alone and moment.budget else best
-        return Trip(
+        return SearchResult(
             best,
             onward,
             int(done),

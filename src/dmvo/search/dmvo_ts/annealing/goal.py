@@ -6,7 +6,7 @@ import numpy as np
 
 from dmvo.problem.arrays.shop import Array
 from dmvo.search.core.jit import inlined
-from dmvo.search.core.tally import COLUMNS, weighted
+from dmvo.search.core.objective_values import COLUMNS, weighted
 
 
 class Goal(NamedTuple):

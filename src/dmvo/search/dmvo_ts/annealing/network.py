@@ -6,8 +6,8 @@ import numpy as np
 
 from dmvo.problem.arrays.shop import INDEX, NEVER, SIGNED, Array, Rules, Shop, record
 from dmvo.search.core.jit import inlined
-from dmvo.search.core.placing import lag, setup_from, setup_time
-from dmvo.search.core.tally import COLUMNS
+from dmvo.search.core.objective_values import COLUMNS
+from dmvo.search.core.timing import lag, setup_from, setup_time
 
 NODE = record(
     end=SIGNED,

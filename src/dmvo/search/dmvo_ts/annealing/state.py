@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dmvo.problem.arrays.shop import INDEX, NEVER, SIGNED, Array, Rules, Shop, record
-from dmvo.search.core.tally import COLUMNS
+from dmvo.search.core.objective_values import COLUMNS
 
 # A move is a few of these, one after another.
 STAGE = record(

@@ -7,10 +7,21 @@ Downtime can absorb a delay, and then makes the bound an estimate.
 """
 
 from dmvo.problem.arrays.shop import INDEX, NEVER, SIGNED, Array, Rules, Shop
-from dmvo.search.core import tally
 from dmvo.search.core.jit import inlined
-from dmvo.search.core.placing import placed
-from dmvo.search.core.tally import idle_energy, tally_jobs, tally_loads
+from dmvo.search.core.objective_values import (
+    ENERGY,
+    FLOW_TIME,
+    LATE_JOBS,
+    MAKESPAN,
+    MAX_TARDINESS,
+    OVERRUN,
+    SETUP_TIME,
+    TARDINESS,
+    idle_energy,
+    tally_jobs,
+    tally_loads,
+)
+from dmvo.search.core.timing import placed
 from dmvo.search.dmvo_ts.annealing.goal import Goal, fill_slopes
 from dmvo.search.dmvo_ts.annealing.network import Network
 from dmvo.search.dmvo_ts.annealing.state import State
@@ -67,7 +78,7 @@ def _added_cost(nodes: Array, operation: int) -> float:
 def tally_links(net: Network) -> None:
     """The measures that need no times. Energy is then short of the idle machines'."""
     tally_loads(net.loads, net.values)
-    net.values[tally.SETUP_TIME] = net.sums[0].setups
+    net.values[SETUP_TIME] = net.sums[0].setups
 
 
 @inlined
@@ -82,8 +93,8 @@ def tally_times(net: Network, shop: Shop, rules: Rules) -> float:
     overrun = 0
     for operation in net.fixed:
         overrun += max(_start(net, rules, operation) - rules.steps[operation].fixed, 0)
-    net.values[tally.OVERRUN] = overrun
-    return idle_energy(rules, shop.machine_count, SIGNED(net.values[tally.MAKESPAN]))
+    net.values[OVERRUN] = overrun
+    return idle_energy(rules, shop.machine_count, SIGNED(net.values[MAKESPAN]))
 
 
 @inlined
@@ -136,12 +147,12 @@ def keep(net: Network, rules: Rules, goal: Goal, state: State) -> None:
 def _seed(net: Network, rules: Rules, state: State) -> None:
     """Give the last operations of jobs, and the fixed ones, what their own delay costs."""
     slopes, status, values = state.slopes, state.status[0], net.values
-    by_end = slopes[tally.MAKESPAN] + slopes[tally.ENERGY] * status.idle_power
-    by_due = slopes[tally.MAX_TARDINESS]
-    by_job = slopes[tally.TARDINESS] + slopes[tally.LATE_JOBS] + slopes[tally.FLOW_TIME]
-    only_peak = by_job + slopes[tally.OVERRUN] + by_end * by_due == 0
+    by_end = slopes[MAKESPAN] + slopes[ENERGY] * status.idle_power
+    by_due = slopes[MAX_TARDINESS]
+    by_job = slopes[TARDINESS] + slopes[LATE_JOBS] + slopes[FLOW_TIME]
+    only_peak = by_job + slopes[OVERRUN] + by_end * by_due == 0
     status.peak_slope = by_end + by_due if only_peak else 0.0
-    status.peak = values[tally.MAX_TARDINESS if by_due > 0 else tally.MAKESPAN]
+    status.peak = values[MAX_TARDINESS if by_due > 0 else MAKESPAN]
     seeks_due = by_due > 0
     # From another job each time, so that each of several longest paths gets its turn.
     count = len(net.lasts)
@@ -152,15 +163,15 @@ def _seed(net: Network, rules: Rules, state: State) -> None:
         job, end = rules.jobs[rules.steps[operation].job], net.nodes[operation].end
         state.inrest[operation] = -job.due if seeks_due else 0
         if end == net.completions[rules.steps[operation].job]:
-            flow = job.weight * slopes[tally.FLOW_TIME]
+            flow = job.weight * slopes[FLOW_TIME]
             if end > job.due:
-                flow += job.weight * slopes[tally.TARDINESS]
-                flow += job.weight * slopes[tally.LATE_JOBS] / (end - job.due)
-                if end - job.due == values[tally.MAX_TARDINESS]:
+                flow += job.weight * slopes[TARDINESS]
+                flow += job.weight * slopes[LATE_JOBS] / (end - job.due)
+                if end - job.due == values[MAX_TARDINESS]:
                     flow, by_due = flow + by_due, 0.0
-            if end == values[tally.MAKESPAN]:
+            if end == values[MAKESPAN]:
                 flow, by_end = flow + by_end, 0.0
             state.inflow[operation] = flow
     for operation in net.fixed:
         if _start(net, rules, operation) > rules.steps[operation].fixed:
-            state.inflow[operation] += slopes[tally.OVERRUN]
+            state.inflow[operation] += slopes[OVERRUN]

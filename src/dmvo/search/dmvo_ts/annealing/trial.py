@@ -2,7 +2,7 @@
 
 from dmvo.problem.arrays.shop import INDEX, NEVER, SIGNED, Rules, Shop
 from dmvo.search.core.jit import inlined
-from dmvo.search.core.tally import COLUMNS, ENERGY
+from dmvo.search.core.objective_values import COLUMNS, ENERGY
 from dmvo.search.dmvo_ts.annealing.goal import Goal, score_of
 from dmvo.search.dmvo_ts.annealing.network import Network, put, relink, reorder
 from dmvo.search.dmvo_ts.annealing.state import State

@@ -31,14 +31,14 @@ STATUS = np.dtype(
 )
 
 
-class Manner(NamedTuple):
+class TabuSettings(NamedTuple):
     """How one search goes about it."""
 
     # The least number of iterations for which something is tabu, and the random extra.
     arc_tenure: tuple[int, int] = (6, 11)
     option_tenure: tuple[int, int] = (4, 9)
     # After this many iterations more than `tolerance` above its best, it goes back.
-    leash: int = NO_SCORE
+    restart_after: int = NO_SCORE
     tolerance: int = 0
 
 
@@ -59,11 +59,11 @@ class State(NamedTuple):
     near_options: Array
     near_order: Array
     exchanges: bool
-    manner: Manner
+    settings: TabuSettings
 
 
 def new_state(
-    shop: Shop, rng: Array, cost: Array, exchanges: bool, manner: Manner | None = None
+    shop: Shop, rng: Array, cost: Array, exchanges: bool, settings: TabuSettings | None = None
 ) -> State:
     count = len(shop.chain)
     return State(
@@ -80,7 +80,7 @@ def new_state(
         near_options=np.zeros(count, INDEX),
         near_order=np.zeros(count, INDEX),
         exchanges=exchanges,
-        manner=manner or Manner(),
+        settings=settings or TabuSettings(),
     )
 
 

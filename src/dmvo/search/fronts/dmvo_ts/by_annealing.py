@@ -5,17 +5,17 @@ import math
 import numpy as np
 
 from dmvo.problem.arrays.shop import Array, Rules
+from dmvo.search.construction.greedy_insertion import GreedyInsertion
+from dmvo.search.core.objective_values import COLUMNS
 from dmvo.search.core.rng import draw, new_rng
 from dmvo.search.core.run import Run, Solution
-from dmvo.search.core.tally import COLUMNS
-from dmvo.search.dmvo_ts.annealing.aiming import goal_for, steps_of, with_thrift
-from dmvo.search.dmvo_ts.annealing.births import Births
+from dmvo.search.dmvo_ts.annealing.crossover import mixed
 from dmvo.search.dmvo_ts.annealing.explorer import MOVES_PER_ITERATION, annealed
 from dmvo.search.dmvo_ts.annealing.goal import Goal, uncapped
-from dmvo.search.dmvo_ts.annealing.mixing import mixed
+from dmvo.search.dmvo_ts.annealing.temperature import goal_for, steps_of, with_thrift
 from dmvo.search.dmvo_ts.population import Universe
 from dmvo.search.fronts.collecting import fresh_finds, in_order_found
-from dmvo.search.fronts.dmvo_ts.trips import Haul, Target
+from dmvo.search.fronts.dmvo_ts.trips import FrontSearchResult, Target
 from dmvo.search.fronts.run import FrontRun, rehearsal
 
 _BIRTH_TRIES = 8
@@ -48,16 +48,16 @@ class AnnealingWormhole:
     def births(self, rng: Array) -> list[Solution]:
         """One for each objective."""
         return [
-            Births(self._shop, self._rules._replace(aim=row[None])).newborn(
+            GreedyInsertion(self._shop, self._rules._replace(aim=row[None])).construct(
                 rng, _BIRTH_TRIES, lambda: self._run.over
             )
             for row in self._rows
         ]
 
-    def look_at(self, solution: Solution, known: Array) -> Haul:
+    def look_at(self, solution: Solution, known: Array) -> FrontSearchResult:
         return self._search(solution, uncapped(self._rows[0]), 0, 0, known, new_rng(0))
 
-    def trip(self, target: Target, depth: int, rng: Array) -> Haul:
+    def trip(self, target: Target, depth: int, rng: Array) -> FrontSearchResult:
         crossing, coolness = draw(rng, 100, 2).tolist()
         start, moves = target.black, depth * MOVES_PER_ITERATION
         if crossing < _CROSSED:
@@ -96,12 +96,12 @@ class AnnealingWormhole:
 
     def _search(
         self, start: Solution, goal: Goal, heat: float, moves: int, known: Array, rng: Array
-    ) -> Haul:
+    ) -> FrontSearchResult:
         finds, temperatures = fresh_finds(self._run, known), (heat, heat * _COLD)
         _, state = annealed(
             self._shop, start, goal, temperatures, moves, rng, self._run.halt, finds
         )
-        return Haul(list(in_order_found(finds)), max(1, int(state.status["moves"][0])))
+        return FrontSearchResult(list(in_order_found(finds)), max(1, int(state.status["moves"][0])))
 
     def _universe(self, solution: Solution) -> Universe:
         goal, halt = uncapped(self._rows[0]), self._run.halt

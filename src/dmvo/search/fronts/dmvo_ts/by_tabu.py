@@ -3,20 +3,20 @@
 import numpy as np
 
 from dmvo.problem.arrays.shop import Array, Shop, cheapest_options, least, owners
+from dmvo.search.construction.plain_shops import random_dispatch
 from dmvo.search.core.decoder import decoded
+from dmvo.search.core.objective_values import COLUMNS
 from dmvo.search.core.rng import draw, new_rng
 from dmvo.search.core.run import Run, Solution
-from dmvo.search.core.tally import COLUMNS
 from dmvo.search.dmvo_ts.population import Universe, transfer
-from dmvo.search.dmvo_ts.tabu.births.dispatch import newborn
 from dmvo.search.dmvo_ts.tabu.graph import graph_of
-from dmvo.search.dmvo_ts.tabu.lasting import Lasting
 from dmvo.search.dmvo_ts.tabu.state import new_state
+from dmvo.search.dmvo_ts.tabu.zero_durations import WithoutZeroDurations
 from dmvo.search.fronts.collecting import fresh_finds, in_order_found
 from dmvo.search.fronts.dmvo_ts.balancing import balance
 from dmvo.search.fronts.dmvo_ts.capped_tabu import capped_search
 from dmvo.search.fronts.dmvo_ts.caps import COST, LOAD, STATUS, TIME, Caps
-from dmvo.search.fronts.dmvo_ts.trips import Haul, Target
+from dmvo.search.fronts.dmvo_ts.trips import FrontSearchResult, Target
 from dmvo.search.fronts.run import FrontRun, rehearsal
 
 _ROLES = {"makespan": TIME, "workload": COST, "energy": COST, "max_workload": LOAD}
@@ -51,8 +51,8 @@ class TabuWormhole:
     evaluations_per_iteration = 1
 
     def __init__(self, run: FrontRun) -> None:
-        self._run, self._lasting = run, Lasting(run.shop)
-        self._shop = shop = self._lasting.shop
+        self._run, self._nonzero = run, WithoutZeroDurations(run.shop)
+        self._shop = shop = self._nonzero.shop
         self._roles = [_ROLES[name] for name in run.objectives]
         price, self._idle_power = shop.duration.astype(np.float64), 0.0
         if run.shop.rules and "energy" in run.objectives:
@@ -63,31 +63,33 @@ class TabuWormhole:
 
     def births(self, rng: Array) -> list[Solution]:
         """One by the dispatching rule, and the same on the cheapest machines."""
-        shop, quick = self._shop, newborn(self._shop, rng)
+        shop, quick = self._shop, random_dispatch(self._shop, rng)
         assert quick
         cheap = decoded(shop, cheapest_options(shop, self._price), shop.chain[quick.order])
-        return [self._lasting.widened(one) for one in (quick, cheap)]
+        return [self._nonzero.widened(one) for one in (quick, cheap)]
 
-    def look_at(self, solution: Solution, known: Array) -> Haul:
-        start = self._lasting.narrowed(solution)
+    def look_at(self, solution: Solution, known: Array) -> FrontSearchResult:
+        start = self._nonzero.narrowed(solution)
         return self._search(start, self._caps(start, np.full(3, _NO_CAP)), known, 1, new_rng(0))
 
-    def trip(self, target: Target, depth: int, rng: Array) -> Haul:
+    def trip(self, target: Target, depth: int, rng: Array) -> FrontSearchResult:
         limits, is_proven = self._limits(target)
-        start, spent = self._lasting.narrowed(target.black), 0
+        start, spent = self._nonzero.narrowed(target.black), 0
         crossing, balancing, thrift = draw(rng, 100, 3).tolist()
         if crossing < _CROSSED:
-            white = self._lasting.narrowed(target.white)
+            white = self._nonzero.narrowed(target.white)
             start = transfer(self._timed(start), self._timed(white), rng)
         if balancing < (_REBALANCED if is_proven else _BALANCED) and depth > 1:
             found, spent = self.balanced(start, limits, max(1, depth // 4), rng)
             if not found:
-                return Haul([], spent)
+                return FrontSearchResult([], spent)
             start = found
         thrift = _THRIFT / 2 ** (thrift % 4)
         caps = self._caps(start, limits, self._roles[target.lowered], thrift)
         finds, done = self._search(start, caps, target.known, depth - spent, rng)
-        return Haul([one._replace(found_at=one.found_at + spent) for one in finds], spent + done)
+        return FrontSearchResult(
+            [one._replace(found_at=one.found_at + spent) for one in finds], spent + done
+        )
 
     def balanced(
         self, start: Solution, limits: Array, sweeps: int, rng: Array
@@ -132,13 +134,15 @@ class TabuWormhole:
         nodes = graph_of(self._shop, *solution).nodes[: len(solution.order)]
         return Universe(0, 0, solution.options, nodes["end"] - nodes["duration"], nodes["succ"])
 
-    def _search(self, start: Solution, caps: Caps, known: Array, depth: int, rng: Array) -> Haul:
+    def _search(
+        self, start: Solution, caps: Caps, known: Array, depth: int, rng: Array
+    ) -> FrontSearchResult:
         shop, halt, measures = self._shop, self._run.halt, np.zeros(COLUMNS)
         graph, state = graph_of(shop, *start), new_state(shop, rng, shop.duration, exchanges=False)
         finds = fresh_finds(self._run, known, len(shop.chain))
         capped_search(graph, shop, state, caps, finds, measures, self._idle_power, depth, halt)
-        found = list(in_order_found(finds, self._lasting.widened))
-        return Haul(found, int(state.status["iteration"][0]))
+        found = list(in_order_found(finds, self._nonzero.widened))
+        return FrontSearchResult(found, int(state.status["iteration"][0]))
 
 
 def _excess(shop: Shop, by_option: Array) -> Array:

@@ -5,11 +5,11 @@ import numpy as np
 from dmvo.problem.arrays.shop import SIGNED, Array, Shop
 from dmvo.search.core.finds import Finds, claim
 from dmvo.search.core.jit import inlined, kernel
-from dmvo.search.core.tally import ENERGY, MAKESPAN, MAX_WORKLOAD, tally_loads
+from dmvo.search.core.objective_values import ENERGY, MAKESPAN, MAX_WORKLOAD, tally_loads
 from dmvo.search.dmvo_ts.tabu.block_moves import offer_block_moves
 from dmvo.search.dmvo_ts.tabu.graph import Graph, makespan_of, random_critical_path
 from dmvo.search.dmvo_ts.tabu.state import NO_SCORE, State
-from dmvo.search.dmvo_ts.tabu.wormhole import make_chosen_move
+from dmvo.search.dmvo_ts.tabu.tabu_search import make_chosen_move
 from dmvo.search.fronts.dmvo_ts.capped_moves import offer_capped_moves
 from dmvo.search.fronts.dmvo_ts.caps import COST, TIME, Caps, reweigh
 

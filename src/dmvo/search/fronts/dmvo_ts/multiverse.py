@@ -16,7 +16,7 @@ from dmvo.search.core.rng import draw, new_rng
 from dmvo.search.core.run import Solution
 from dmvo.search.dmvo_ts import multiverse
 from dmvo.search.fronts.dmvo_ts import by_annealing, by_tabu, ends
-from dmvo.search.fronts.dmvo_ts.trips import Haul, Target, Wormhole, corner, neighbour
+from dmvo.search.fronts.dmvo_ts.trips import FrontSearchResult, Target, Wormhole, corner, neighbour
 from dmvo.search.fronts.parameters import FrontTabuParameters
 from dmvo.search.fronts.run import FrontRun
 
@@ -95,10 +95,10 @@ class _Multiverse:
                 self._account(haul)
         run.archive.trim()
 
-    def _trip(self, target: Target, depth: int, number: int) -> Haul:
+    def _trip(self, target: Target, depth: int, number: int) -> FrontSearchResult:
         run = self._run
         if run.halt[0]:
-            return Haul([], 0)
+            return FrontSearchResult([], 0)
         return self._wormhole.trip(target, depth, new_rng(run.seed, number))
 
     def _depth(self) -> int:
@@ -120,7 +120,7 @@ class _Multiverse:
         caps, white = corner(values, place, lowered, rng), solutions[neighbour(values, place, rng)]
         return Target(caps, lowered, values[place], solutions[place], white, values)
 
-    def _account(self, haul: Haul) -> None:
+    def _account(self, haul: FrontSearchResult) -> None:
         run, per_iteration = self._run, self._wormhole.evaluations_per_iteration
         iterations, evaluations = run.iterations, run.evaluations
 

@@ -25,7 +25,7 @@ class Target(NamedTuple):
     known: Array
 
 
-class Haul(NamedTuple):
+class FrontSearchResult(NamedTuple):
     finds: list[Find]
     evaluations: int
 
@@ -37,9 +37,9 @@ class Wormhole(Protocol):
 
     def births(self, rng: Array) -> list[Solution]: ...
 
-    def look_at(self, solution: Solution, known: Array) -> Haul: ...
+    def look_at(self, solution: Solution, known: Array) -> FrontSearchResult: ...
 
-    def trip(self, target: Target, depth: int, rng: Array) -> Haul: ...
+    def trip(self, target: Target, depth: int, rng: Array) -> FrontSearchResult: ...
 
 
 def corner(values: Array, place: int, lowered: int, rng: Array) -> Array:

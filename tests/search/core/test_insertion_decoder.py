@@ -11,11 +11,13 @@ from dmvo.problem.arrays.packing import Packing
 from dmvo.problem.arrays.shop import INDEX
 from dmvo.problem.measures import MEASURES, measure
 from dmvo.problem.objectives import parse_objective
-from dmvo.search.core import decoder, tally
+from dmvo.search.core import decoder, objective_values
 
 
 def test_the_kernel_knows_every_measure():
-    assert [getattr(tally, name.upper()) for name in MEASURES] == list(range(tally.OVERRUN))
+    assert [getattr(objective_values, name.upper()) for name in MEASURES] == list(
+        range(objective_values.OVERRUN)
+    )
 
 
 @pytest.mark.parametrize("unit", [1, Decimal("0.25")])

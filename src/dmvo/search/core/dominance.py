@@ -8,7 +8,7 @@ from dmvo.problem.arrays.shop import Array, Rules, Shop
 from dmvo.search.core.decoder import Timetable
 from dmvo.search.core.finds import Finds, claim
 from dmvo.search.core.jit import inlined, internal
-from dmvo.search.core.tally import COLUMNS, MAKESPAN, tally_loads
+from dmvo.search.core.objective_values import COLUMNS, MAKESPAN, tally_loads
 
 BETTER, ACCEPTED, REFUSED = -1, 0, 1
 

@@ -5,7 +5,18 @@ from collections.abc import Sequence
 import numpy as np
 
 from dmvo.problem.arrays.shop import Array, Rules, Shop, least, owners
-from dmvo.search.core import tally
+from dmvo.search.core.objective_values import (
+    COLUMNS,
+    ENERGY,
+    FLOW_TIME,
+    LATE_JOBS,
+    MAKESPAN,
+    MAX_TARDINESS,
+    MAX_WORKLOAD,
+    SETUP_TIME,
+    TARDINESS,
+    WORKLOAD,
+)
 from dmvo.search.dmvo_ts.annealing.goal import Goal
 
 # Passing a cap by one step of its own costs this many steps of what is minimised.
@@ -19,25 +30,23 @@ def steps_of(shop: Shop, rules: Rules) -> Array:
     def loss(by_option: Array) -> float:
         return _mean_above_zero(by_option - least(shop, by_option)[owners(shop)])
 
-    steps = np.full(tally.COLUMNS, 0.15 * duration)
-    steps[[tally.TARDINESS, tally.FLOW_TIME]] = 1.2 * duration * weight
-    steps[tally.LATE_JOBS] = 0.3 * weight
-    steps[tally.WORKLOAD] = 0.3 * loss(shop.duration)
-    steps[tally.SETUP_TIME] = 0.4 * _mean_above_zero(rules.setups["time"])
-    idling = steps[tally.MAKESPAN] * rules.lanes["idle_power"].sum()
-    steps[tally.ENERGY] = 0.3 * loss(rules.choices["energy"]) + idling
+    steps = np.full(COLUMNS, 0.15 * duration)
+    steps[[TARDINESS, FLOW_TIME]] = 1.2 * duration * weight
+    steps[LATE_JOBS] = 0.3 * weight
+    steps[WORKLOAD] = 0.3 * loss(shop.duration)
+    steps[SETUP_TIME] = 0.4 * _mean_above_zero(rules.setups["time"])
+    idling = steps[MAKESPAN] * rules.lanes["idle_power"].sum()
+    steps[ENERGY] = 0.3 * loss(rules.choices["energy"]) + idling
     return np.maximum(steps, 0.01)
 
 
 def with_thrift(weights: Array, shop: Shop, rules: Rules, thrift: float) -> Array:
     """Time spent on slower machines and on setups is time that other operations must wait."""
-    by_job = weights[[tally.TARDINESS, tally.FLOW_TIME]].sum() * rules.jobs["weight"].mean()
-    by_job += (
-        weights[tally.LATE_JOBS] * 0.2 * rules.jobs["weight"].mean() / shop.duration.mean().clip(1)
-    )
-    by_peak = weights[[tally.MAKESPAN, tally.MAX_TARDINESS, tally.MAX_WORKLOAD]].sum()
+    by_job = weights[[TARDINESS, FLOW_TIME]].sum() * rules.jobs["weight"].mean()
+    by_job += weights[LATE_JOBS] * 0.2 * rules.jobs["weight"].mean() / shop.duration.mean().clip(1)
+    by_peak = weights[[MAKESPAN, MAX_TARDINESS, MAX_WORKLOAD]].sum()
     guided = weights.copy()
-    guided[[tally.WORKLOAD, tally.SETUP_TIME]] += thrift * (by_job + by_peak / shop.machine_count)
+    guided[[WORKLOAD, SETUP_TIME]] += thrift * (by_job + by_peak / shop.machine_count)
     return guided
 
 

@@ -1,4 +1,4 @@
-"""The wormhole of dmvo-ts: a tabu search that works on one random critical path at a time."""
+"""The tabu search of dmvo-ts, which works on one random critical path at a time."""
 
 from dmvo.problem.arrays.shop import Array, Shop
 from dmvo.search.core.jit import inlined, kernel
@@ -17,10 +17,10 @@ def tabu_search(
     status = state.status[0]
     makespan, near_at = _keep_if_best(graph, state), status.iteration
     while status.iteration < iterations and makespan > bound and not halt[0]:
-        if makespan <= status.best + state.manner.tolerance:
+        if makespan <= status.best + state.settings.tolerance:
             near_at = status.iteration
             _copy(graph, state.near_options, state.near_order)
-        elif status.iteration - near_at > state.manner.leash:
+        elif status.iteration - near_at > state.settings.restart_after:
             # The tabu lists stay as they are, so it leaves by another way.
             near_at = status.iteration
             build(graph, shop, state.near_options, state.near_order)
@@ -44,16 +44,16 @@ def make_chosen_move(graph: Graph, shop: Shop, state: State) -> None:
     if chosen.kind in (LATER, EARLIER):
         _forbid_reversed_arcs(nodes, state, operation, chosen.after, chosen.kind == LATER)
     else:
-        state.option_tabu[nodes[operation].option] = _expiry(state, state.manner.option_tenure)
+        state.option_tabu[nodes[operation].option] = _expiry(state, state.settings.option_tenure)
     move(graph, shop, operation, chosen.option, chosen.after)
     if chosen.kind == EXCHANGE:
-        state.option_tabu[nodes[partner].option] = _expiry(state, state.manner.option_tenure)
+        state.option_tabu[nodes[partner].option] = _expiry(state, state.settings.option_tenure)
         move(graph, shop, partner, chosen.partner_option, vacated)
 
 
 @inlined
 def _forbid_reversed_arcs(nodes: Array, state: State, moved: int, after: int, later: bool) -> None:
-    expiry = _expiry(state, state.manner.arc_tenure)
+    expiry = _expiry(state, state.settings.arc_tenure)
     passed = moved if later else nodes[moved].pred
     while passed != after:
         if later:

@@ -4,10 +4,9 @@ from support import assert_is_a_solution, random_instance
 from dmvo import Instance
 from dmvo.problem.arrays.packing import Packing
 from dmvo.problem.generator import generate
+from dmvo.search.construction.plain_shops import in_flow_order, random_dispatch
+from dmvo.search.construction.simulation import tuned_start
 from dmvo.search.core.rng import new_rng
-from dmvo.search.dmvo_ts.tabu.births.dispatch import newborn
-from dmvo.search.dmvo_ts.tabu.births.flow import in_flow_order
-from dmvo.search.dmvo_ts.tabu.births.queues import tuned_start
 from dmvo.search.dmvo_ts.tabu.graph import graph_of
 
 
@@ -23,7 +22,7 @@ def never():
 def test_every_kind_of_start_is_a_solution(seed):
     # With 400 jobs, queues are longer than a machine looks.
     shop = Packing(random_instance(seed, jobs=(1, 7, 400)[seed % 3], machines=1 + seed % 5)).shop
-    dispatched = newborn(shop, new_rng(seed))
+    dispatched = random_dispatch(shop, new_rng(seed))
     assert_is_a_solution(shop, dispatched)
     assert_is_a_solution(shop, in_flow_order(shop, dispatched.options, new_rng(seed)))
     assert_is_a_solution(shop, tuned_start(shop, new_rng(seed), 500, never))
@@ -38,7 +37,7 @@ def test_flow_order_starts_the_late_machine_first():
 def test_tuning_shortens_the_start_of_a_shop_with_long_jobs(seed):
     shop = Packing(generate(40, 20, 40, seed=seed)).shop
     once, tuned = (makespan(shop, tuned_start(shop, new_rng(seed), n, never)) for n in (8, 2000))
-    assert tuned < min(once, makespan(shop, newborn(shop, new_rng(seed))))
+    assert tuned < min(once, makespan(shop, random_dispatch(shop, new_rng(seed))))
 
 
 def test_no_simulation_is_made_without_a_budget_or_after_a_stop():

@@ -6,7 +6,7 @@ from dmvo.problem.arrays.shop import INDEX, Shop, cheapest_options, least, offse
 from dmvo.search.core.run import Solution
 
 
-class Lasting:
+class WithoutZeroDurations:
     """The shop of the operations that take time, and solutions into it and out of it."""
 
     def __init__(self, whole: Shop) -> None:

@@ -10,8 +10,7 @@ import numpy as np
 
 from dmvo.problem.arrays.shop import INDEX, NO_FAMILY, SIGNED, Array, Rules, Shop, offsets, record
 from dmvo.search.core.jit import inlined, internal
-from dmvo.search.core.placing import lag, placed, setup_from, setup_time, worked
-from dmvo.search.core.tally import (
+from dmvo.search.core.objective_values import (
     COLUMNS,
     ENERGY,
     MAKESPAN,
@@ -21,6 +20,7 @@ from dmvo.search.core.tally import (
     tally_jobs,
     tally_loads,
 )
+from dmvo.search.core.timing import lag, placed, setup_from, setup_time, worked
 
 SLOT = record(start=SIGNED, end=SIGNED, operation=SIGNED, option=INDEX, family=INDEX, window=INDEX)
 # `cause` is the operation that held it up, or -1. `waiting` counts its own entry in OS too.

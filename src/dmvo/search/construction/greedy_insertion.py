@@ -1,25 +1,45 @@
-"""First solutions, from dispatching rules with random settings."""
+"""Greedy insertion with random settings, for any shop with rules and any objective."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from dmvo.problem.arrays.shop import INDEX, NEVER, Array, Rules, Shop, least, owners
-from dmvo.search.core import tally
-from dmvo.search.core.booking import by_start, new_book
+from dmvo.search.core.insertion_decoder import (
+    Book,
+    by_start,
+    clear,
+    earliest_gap,
+    enter,
+    new_book,
+    release,
+    tally,
+)
+from dmvo.search.core.jit import kernel
+from dmvo.search.core.objective_values import (
+    ENERGY,
+    FLOW_TIME,
+    LATE_JOBS,
+    MAKESPAN,
+    MAX_TARDINESS,
+    SETUP_TIME,
+    TARDINESS,
+    WORKLOAD,
+)
 from dmvo.search.core.rng import draw
 from dmvo.search.core.run import Solution
-from dmvo.search.dmvo_ts.annealing.inserting import fixed_first, insert_greedily
 
+FORBIDDEN = 1e200
 _WHOLE = 1024
-BY_JOB = [tally.TARDINESS, tally.LATE_JOBS, tally.FLOW_TIME]
-_BY_DUE = [tally.TARDINESS, tally.LATE_JOBS, tally.MAX_TARDINESS]
+BY_JOB = [TARDINESS, LATE_JOBS, FLOW_TIME]
+_BY_DUE = [TARDINESS, LATE_JOBS, MAX_TARDINESS]
 _WIDEST = 128
-# Operations times width, so that no birth takes more than about a second.
+# Operations times width, so that no construction takes more than about a second.
 _MOST_WORK = 2_000_000
 
 
-class Births:
+class GreedyInsertion:
     def __init__(self, shop: Shop, rules: Rules) -> None:
         self._shop, self._rules, self._job = shop, rules, rules.steps["job"]
         self._owners, fastest = owners(shop), least(shop, shop.duration)
@@ -28,28 +48,28 @@ class Births:
         self._work = np.bincount(self._job, time)
         self._left = np.cumsum(self._work)[self._job] - np.cumsum(time)
         self._aim = aim = rules.aim[rules.reported]
-        by_time = aim[[tally.MAKESPAN, tally.MAX_TARDINESS, *BY_JOB]].sum()
-        by_time += aim[tally.ENERGY] * rules.lanes["idle_power"].mean()
+        by_time = aim[[MAKESPAN, MAX_TARDINESS, *BY_JOB]].sum()
+        by_time += aim[ENERGY] * rules.lanes["idle_power"].mean()
         # What the objective itself charges for an option or a setup, in ticks of delay.
         per_tick = 1 / (by_time or 1e-6)
-        charges = aim[tally.WORKLOAD] * shop.duration + aim[tally.ENERGY] * rules.choices["energy"]
+        charges = aim[WORKLOAD] * shop.duration + aim[ENERGY] * rules.choices["energy"]
         self._prices = (charges - least(shop, charges)[self._owners]) * per_tick
-        self._setup_price = aim[tally.SETUP_TIME] * per_tick
+        self._setup_price = aim[SETUP_TIME] * per_tick
 
-    def newborn(self, rng: Array, tries: int, abandoned: Callable[[], bool]) -> Solution:
+    def construct(self, rng: Array, tries: int, abandoned: Callable[[], bool]) -> Solution:
         """The best of some rules. The later ones vary the settings of the best so far."""
         settings = draw(rng, _WHOLE, 7) / _WHOLE
-        cost, solution = self._born(settings, rng, width=None if tries else 1)
+        cost, solution = self._built(settings, rng, width=None if tries else 1)
         for number in range(1, tries):
             if abandoned():
                 break
             varied = draw(rng, 3, len(settings)) < (3 if number < 4 else 1)
             other = np.where(varied, draw(rng, _WHOLE, len(settings)) / _WHOLE, settings)
-            if (born := self._born(other, rng))[0] < cost:
-                (cost, solution), settings = born, other
+            if (built := self._built(other, rng))[0] < cost:
+                (cost, solution), settings = built, other
         return solution
 
-    def _born(
+    def _built(
         self, settings: Array, rng: Array, width: int | None = None
     ) -> tuple[tuple[float, ...], Solution]:
         shop, rules = self._shop, self._rules
@@ -83,3 +103,49 @@ class Births:
         # In a long queue, the order by work and weight outweighs the dates.
         queue = len(jobs) / self._shop.machine_count
         return keys + work / weight * noise * queue * by_work * by_work
+
+
+def fixed_first(rules: Rules, keys: Array) -> Array:
+    """The operations with fixed starts by those, and then the others by their keys."""
+    fixed = rules.steps["fixed"]
+    return np.argsort(np.where(fixed < NEVER, fixed - NEVER, keys), kind="stable").astype(INDEX)
+
+
+@kernel
+def insert_greedily(
+    shop: Shop,
+    order: Array,
+    width: int,
+    prices: Array,
+    setup_price: float,
+    book: Book,
+    options: Array,
+) -> None:
+    """Of the first `width` operations that can be placed, take the cheapest, again and again.
+
+    An option costs its start, its price and that of its setup. Leaves in `order` the one taken.
+    """
+    rules: Any = shop.rules
+    clear(rules, book)
+    read = queued = 0
+    for done in range(len(order)):
+        while queued < done + width and read < len(order):
+            queued = release(book, order[read], order, queued)
+            read += 1
+        best, least, chosen, way = (0, 0, 0, 0, 0, 0), FORBIDDEN, done, INDEX(0)
+        for place in range(done, min(queued, done + width)):
+            operation = order[place]
+            for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
+                if prices[option] < least:
+                    gap = earliest_gap(shop, rules, book, operation, INDEX(option))
+                    cost = gap[2] - shop.duration[option] + prices[option] + setup_price * gap[5]
+                    if cost < least:
+                        best, least, chosen, way = gap, cost, place, INDEX(option)
+        operation = order[chosen]
+        for place in range(chosen, done, -1):
+            order[place] = order[place - 1]
+        order[done], options[operation] = operation, way
+        enter(shop, rules, book, operation, way, best)
+        for arc in range(rules.first_after[operation], rules.first_after[operation + 1]):
+            queued = release(book, rules.after[arc], order, queued)
+    tally(shop, rules, book)

@@ -2,7 +2,7 @@
 
 from dmvo.problem.arrays.shop import Array, Rules
 from dmvo.search.core.jit import inlined
-from dmvo.search.core.placing import uptime_before
+from dmvo.search.core.timing import uptime_before
 
 # The columns of `Rules.aim`.
 (

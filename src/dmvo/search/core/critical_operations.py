@@ -1,9 +1,9 @@
 """Which operations a search on critical paths should start from, for any objective."""
 
 from dmvo.problem.arrays.shop import Rules
-from dmvo.search.core.booking import Book
+from dmvo.search.core.insertion_decoder import Book
 from dmvo.search.core.jit import internal
-from dmvo.search.core.tally import (
+from dmvo.search.core.objective_values import (
     COLUMNS,
     FLOW_TIME,
     LATE_JOBS,

@@ -3,7 +3,7 @@
 from dmvo.problem.arrays.shop import Array, Shop, least, owners
 from dmvo.search.core.rng import any_of
 from dmvo.search.dmvo_ts.population import Pace, Universe
-from dmvo.search.dmvo_ts.tabu.state import SCORE_PER_TICK, Manner
+from dmvo.search.dmvo_ts.tabu.state import SCORE_PER_TICK, TabuSettings
 
 _THRIFT_FACTORS, _MOST_THRIFT = (0.35, 0.5, 0.7, 1.0, 1.4, 2.0, 2.8), 100
 # Shares of a typical duration.
@@ -12,17 +12,17 @@ _SHORT_ARC, _LONG_ARC = (3, 6), (6, 11)
 _FEW_OPERATIONS = 350
 _OPTION_TENURES = (4, 9), (10, 19), (20, 39)
 # In iterations for each operation.
-_LEASHES = 0.5, 2, 6
+_RESTARTS = 0.5, 2, 6
 _PACE = Pace(depth=1.5, spacing=2)
 
 # A schedule is packed if its machines work for more than this share of the time. A few bad moves
-# spoil one for good, so it gets a short leash, and many children with short searches.
+# spoil one for good, so it gets quick restarts, and many children with short searches.
 _PACKED = 0.98
-_PACKED_MANNER = Manner(_SHORT_ARC, leash=10)
+_PACKED_SETTINGS = TabuSettings(_SHORT_ARC, restart_after=10)
 _PACKED_PACE = Pace(depth=0.25, spacing=2)
 
 
-class Manners:
+class SettingsChooser:
     def __init__(self, shop: Shop, thrift: float) -> None:
         self._operation_count, self._machine_count = len(shop.chain), shop.machine_count
         fastest = least(shop, shop.duration)
@@ -43,14 +43,14 @@ class Manners:
         """The score of a tick of excess."""
         return int(self._thrift * any_of(rng, _THRIFT_FACTORS) * SCORE_PER_TICK)
 
-    def drawn(self, rng: Array, best: Universe | None) -> Manner:
+    def drawn(self, rng: Array, best: Universe | None) -> TabuSettings:
         tolerance = round(self._typical * any_of(rng, _TOLERANCES))
         if best and self.is_packed(best):
-            return _PACKED_MANNER._replace(tolerance=tolerance)
+            return _PACKED_SETTINGS._replace(tolerance=tolerance)
         is_small = self._operation_count < _FEW_OPERATIONS
-        return Manner(
+        return TabuSettings(
             any_of(rng, (_SHORT_ARC, _LONG_ARC)) if is_small else _LONG_ARC,
             any_of(rng, _OPTION_TENURES),
-            int(self._operation_count * any_of(rng, _LEASHES)),
+            int(self._operation_count * any_of(rng, _RESTARTS)),
             tolerance,
         )

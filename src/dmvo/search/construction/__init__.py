@@ -1,0 +1,1 @@
+"""Construction heuristics, which build the first solutions of a search."""

@@ -1,1 +1,0 @@
-"""Where the tabu search starts: three kinds of first schedule."""
