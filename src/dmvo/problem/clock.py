@@ -1,6 +1,7 @@
 """Ties a shop's times to dates. They are the factory's wall clock, on which a day has 24 hours."""
 
 from dataclasses import dataclass
+from datetime import date as Date
 from datetime import datetime, timedelta
 from decimal import Decimal
 
@@ -47,6 +48,15 @@ class Clock:
     def show(self, time: Time) -> str:
         """Such as Thu 2027-01-07 06:00, with seconds only if there are any."""
         return f"{self.date(time):%a %Y-%m-%d %H:%M:%S}".removesuffix(":00")
+
+    def due_day(self, due: Time) -> Date | None:
+        """The day that ends at `due`, if one does: due on Thursday is due by Friday 00:00."""
+        date = self.date(due)
+        return None if date.hour or date.minute or date.second else date.date() - timedelta(days=1)
+
+    def show_due(self, due: Time) -> str:
+        day = self.due_day(due)
+        return f"{day:%a %Y-%m-%d} 24:00" if day else self.show(due)
 
     def span(self, time: Time) -> str:
         """A length such as 2 d 4 h 15 min."""

@@ -7,12 +7,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from dmvo.problem.errors import DmvoError
+from dmvo.problem.terminal import printable
 
 BAD_INPUT = 2
 
 
 def say(message: object) -> None:
-    print(message, file=sys.stderr, flush=True)
+    print(printable(message), file=sys.stderr, flush=True)
 
 
 @contextmanager
@@ -29,7 +30,7 @@ def plain_errors() -> Iterator[None]:
         with one_line_warnings():
             yield
     except (DmvoError, OSError) as error:
-        sys.exit(f"Error: {error}")
+        sys.exit(f"Error: {printable(error)}")
 
 
 @contextmanager
