@@ -20,7 +20,7 @@ from speed import solve
 import dmvo
 from dmvo.catalogue.catalog import catalog
 from dmvo.cli.inputs import load
-from dmvo.experiment.indicators import Yardstick, coverage
+from dmvo.experiment.indicators import Normaliser, coverage
 from dmvo.problem.factories import generate_factory
 from dmvo.problem.front import undominated
 from dmvo.problem.generator import generate
@@ -78,7 +78,7 @@ def hypervolume(options):
         found = [*map(points, fronts)] + [
             within(name, algorithm, equal, options) for algorithm in algorithms[:2]
         ]
-        yardstick = Yardstick(found)
+        yardstick = Normaliser(found)
         volumes = [f"{yardstick.hypervolume(one):.3f}" for one in found]
         print("|", " | ".join([name, *volumes[:3], f"{equal:,}", *volumes[3:]]), "|", flush=True)
 

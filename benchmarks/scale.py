@@ -18,9 +18,9 @@ import yaml
 
 from dmvo.catalogue.catalog import select
 from dmvo.catalogue.fetch import fetch, mirror_from_environment
+from dmvo.experiment.config import workflow_root
 from dmvo.experiment.plan import INSTANCE_STORE
 from dmvo.experiment.planning import make_plan
-from dmvo.experiment.shipped import workflow_root
 from dmvo.experiment.solving import solve_batch
 from dmvo.workflow.launch import snakemake_command
 

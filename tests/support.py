@@ -22,7 +22,7 @@ import yaml
 
 import dmvo
 from dmvo.experiment import plugins
-from dmvo.experiment.loading import fetch_all
+from dmvo.experiment.instances import fetch_all
 from dmvo.experiment.planning import make_plan
 from dmvo.experiment.records import read_batch
 from dmvo.experiment.solving import solve_batch

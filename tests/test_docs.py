@@ -6,9 +6,9 @@ import yaml
 from support import ROOT
 
 from dmvo.experiment.config import validated
-from dmvo.experiment.goal import Goal
-from dmvo.experiment.planning.algorithms import plan_algorithms
-from dmvo.experiment.planning.instances import plan_instances
+from dmvo.experiment.instances import plan_instances
+from dmvo.experiment.plan import Goal
+from dmvo.experiment.planning import plan_algorithms
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from dmvo.search.fronts.solver import solve_front
     from dmvo.search.solver import solve
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "DmvoError",

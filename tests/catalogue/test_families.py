@@ -4,7 +4,7 @@ from support import INPUTS, cli
 from dmvo import DmvoError
 from dmvo.catalogue.catalog import catalog, select
 from dmvo.catalogue.fetch import load
-from dmvo.experiment.planning.instances import plan_instances
+from dmvo.experiment.instances import plan_instances
 
 
 def test_the_groups():

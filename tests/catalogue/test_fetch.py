@@ -10,9 +10,8 @@ from support import free_port
 
 from dmvo import DmvoError
 from dmvo.catalogue import transfer
-from dmvo.catalogue.catalog import PAPER, catalog, groups, select
+from dmvo.catalogue.catalog import GENERATED, PAPER, catalog, groups, select
 from dmvo.catalogue.fetch import Unreachable, fetch
-from dmvo.catalogue.generated import GENERATED
 
 BODY = b"1 1 1\n1 1 1 5\n"
 ENTRY = replace(catalog()["mk01"], sha256=hashlib.sha256(BODY).hexdigest())

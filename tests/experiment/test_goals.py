@@ -7,9 +7,9 @@ import pytest
 from support import ROOT, Project, plan, tiny
 
 import dmvo
-from dmvo.catalogue.generated import GENERATED
-from dmvo.experiment.indicators import Yardstick, coverage
-from dmvo.experiment.power import with_made_up_power
+from dmvo.catalogue.catalog import GENERATED
+from dmvo.experiment.indicators import Normaliser, coverage
+from dmvo.experiment.instances import with_made_up_power
 from dmvo.problem.front import Arrival, undominated
 from dmvo.problem.measures import measure
 
@@ -134,10 +134,10 @@ def test_mlflow_never_holds_indicators_of_two_scales(tmp_path):
 
     project.config["algorithms"].append(tiny("mo-dmvo"))
     project.log()
-    yardstick = Yardstick(record.front for record in project.solved())
+    normaliser = Normaliser(record.front for record in project.solved())
     runs = sorted(project.logged(), key=lambda run: run.data.params["algorithm"])
     for run, record in zip(runs, project.solved(), strict=True):
-        assert yardstick.indicators(record.front).items() < run.data.metrics.items()
+        assert normaliser.indicators(record.front).items() < run.data.metrics.items()
         assert run.data.metrics["hypervolume_by_evaluations"] == run.data.metrics["hypervolume"]
     assert runs[0].data.metrics["coverage"] < 1
 
@@ -148,15 +148,15 @@ def test_mlflow_never_holds_indicators_of_two_scales(tmp_path):
 
 def test_indicators_worked_out_by_hand():
     corners, middle = [(10, 300), (30, 100)], [(20, 200), (30, 150)]
-    yardstick = Yardstick([corners, middle])
-    assert yardstick.indicators(corners) == pytest.approx(
+    normaliser = Normaliser([corners, middle])
+    assert normaliser.indicators(corners) == pytest.approx(
         {"hypervolume": 0.21 / 1.21, "igd_plus": 0.5 / 3, "coverage": 2 / 3, "size": 2}
     )
     assert (coverage(corners, middle), coverage(middle, corners)) == (0.5, 0)
     arrivals = [Arrival(1, 5, 0, (99, 999)), Arrival(2, 9, 0, (20, 200))]
-    volumes = yardstick.hypervolumes(arrivals, "evaluations", [1, 5, 9])
+    volumes = normaliser.hypervolumes(arrivals, "evaluations", [1, 5, 9])
     assert volumes.tolist() == pytest.approx([0, 0, 0.36 / 1.21])
-    assert Yardstick([[(1, 2)]]).hypervolume([(1, 2)]) == pytest.approx(1)
+    assert Normaliser([[(1, 2)]]).hypervolume([(1, 2)]) == pytest.approx(1)
 
 
 @pytest.mark.parametrize(

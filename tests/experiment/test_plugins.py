@@ -3,8 +3,8 @@
 import pytest
 from support import plan
 
-from dmvo.catalogue.generated import GENERATED
-from dmvo.experiment.goal import Goal
+from dmvo.catalogue.catalog import GENERATED
+from dmvo.experiment.plan import Goal
 from dmvo.experiment.plugin_runs import plugin_runner
 
 SOURCE = """

@@ -7,8 +7,7 @@ import pytest
 from support import ROOT, Project, tiny
 
 import dmvo
-from dmvo.experiment import code, loading
-from dmvo.experiment.planning import upgrades
+from dmvo.experiment import code, instances, upgrades
 from dmvo.search.algorithms import ALGORITHMS
 from dmvo.search.core import sources
 
@@ -90,7 +89,7 @@ def test_runs_of_a_file_that_was_misread_are_not_kept(old, monkeypatch):
         jobs = dmvo.read(path, **options).jobs
         return dmvo.Instance(jobs[1:] if path == "shop.fjs" else jobs)
 
-    monkeypatch.setattr(loading, "read", corrected)
+    monkeypatch.setattr(instances, "read", corrected)
     with pytest.warns(UserWarning, match="shop: another version of dmvo read it as another shop"):
         assert len(old.solve()) == 6
 

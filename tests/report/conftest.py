@@ -3,11 +3,9 @@
 import pytest
 
 from dmvo import Result, Schedule
-from dmvo.experiment.goal import Goal
-from dmvo.experiment.loading import load
-from dmvo.experiment.plan import Plan
-from dmvo.experiment.planning.algorithms import plan_algorithms
-from dmvo.experiment.planning.instances import plan_instances
+from dmvo.experiment.instances import load, plan_instances
+from dmvo.experiment.plan import Goal, Plan
+from dmvo.experiment.planning import plan_algorithms
 from dmvo.experiment.records import write_record
 from dmvo.problem.front import Arrival, Front, Tradeoff, undominated
 from dmvo.problem.measures import measure

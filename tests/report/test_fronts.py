@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from support import pdflatex
 
-from dmvo.experiment.planning.instances import plan_instances
+from dmvo.experiment.instances import plan_instances
 from dmvo.report.figures.fronts import front
 from dmvo.report.publishing import copy_to_reference
 from dmvo.report.tables import budgets, fronts, significance

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from dmvo.experiment.planning.instances import plan_instances
+from dmvo.experiment.instances import plan_instances
 from dmvo.problem.measures import MEASURES, Measure
 from dmvo.report import bounds, contents
 from dmvo.report.tables import results, runs, significance

@@ -6,7 +6,7 @@ import pytest
 from support import brute_force, random_instance
 
 from dmvo import DmvoError, Instance, check, solve
-from dmvo.catalogue.generated import GENERATED
+from dmvo.catalogue.catalog import GENERATED
 from dmvo.search.algorithms import ALGORITHMS
 
 # Without a budget, dispatch is no search.

@@ -9,7 +9,7 @@ import pytest
 from support import Project, environment, tiny, wait_for
 
 from dmvo import solve
-from dmvo.catalogue.generated import GENERATED
+from dmvo.catalogue.catalog import GENERATED
 from dmvo.workflow.workers import STEP_COMMAND
 
 

@@ -28,8 +28,8 @@ def with_reading_options(command: options.Function) -> options.Function:
 
 def load(source: str, **reading: Any) -> tuple[Instance, Entry | None]:
     """The instance in a file or else in the catalogue, with its entry there."""
+    from dmvo.catalogue.catalog import GENERATED
     from dmvo.catalogue.fetch import load as load_entry
-    from dmvo.catalogue.generated import GENERATED
     from dmvo.io.instances import as_asked, read
 
     path = Path(source)

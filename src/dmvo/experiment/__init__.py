@@ -1,1 +1,1 @@
-"""Experiments: from a config to run records, and from the records to MLflow."""
+"""Experiments: from a config to a plan, and from the plan to run records."""

@@ -1,7 +1,5 @@
 """Which code makes a run, and whether a run that other code has made still stands."""
 
-from collections.abc import Mapping
-
 from dmvo import __version__
 from dmvo.experiment import plugins
 from dmvo.experiment.plan import PlannedAlgorithm, digest
@@ -18,12 +16,3 @@ def code_of(algorithm: PlannedAlgorithm) -> dict[str, str]:
     """As a record states it."""
     own = {"own_hash": algorithm.own_hash} if algorithm.own_hash else {}
     return {"dmvo": __version__, "source_hash": algorithm.source_hash, **own}
-
-
-def survives_upgrade(algorithm: PlannedAlgorithm, code: Mapping[str, str]) -> bool:
-    """It is of another version of dmvo, and the user's own part has not changed since."""
-    return code["dmvo"] != __version__ and has_same_own_code(algorithm, code)
-
-
-def has_same_own_code(algorithm: PlannedAlgorithm, code: Mapping[str, str]) -> bool:
-    return algorithm.own_hash in (None, code.get("own_hash", code["source_hash"]))

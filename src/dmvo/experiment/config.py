@@ -1,16 +1,17 @@
-"""Checks a config against the schema, with messages that say how to mend it."""
+"""Finds the shipped workflow, and checks a config against its schema."""
 
 import re
 from collections.abc import Mapping
 from datetime import date
+from pathlib import Path
 from typing import Any
 
 import jsonschema
 import yaml
 
-from dmvo.experiment.shipped import workflow_root
 from dmvo.problem.errors import DmvoError, shorten, unknown
 
+_PACKAGE = Path(__file__).parents[1]
 # Folders under reports/ and results/ that have another use.
 _RESERVED = ("reference", "records", "instances")
 
@@ -67,3 +68,9 @@ def _explained(error: Any) -> DmvoError:
     # The value of mlflow_uri may hold a password.
     given = "" if where == "mlflow_uri" else f", not {shorten(error.instance)}"
     return DmvoError(f"{where} must be {error.schema['description']}{given}.")
+
+
+def workflow_root() -> Path:
+    """The folder with the Snakefile: inside an installed wheel, or else the checkout."""
+    packaged = _PACKAGE / "_workflow"
+    return packaged if packaged.is_dir() else _PACKAGE.parents[1]

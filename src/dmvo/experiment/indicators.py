@@ -1,4 +1,4 @@
-"""How good a front is. Every figure depends on the fronts that it is compared with."""
+"""Quality indicators of fronts: hypervolume, IGD+ and coverage."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -22,7 +22,7 @@ METHOD = (
 Points = Sequence[Sequence[Any]] | Array
 
 
-class Yardstick:
+class Normaliser:
     """The scale of one instance, from the fronts of all runs that are compared on it."""
 
     def __init__(self, fronts: Iterable[Points]) -> None:

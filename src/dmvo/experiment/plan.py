@@ -1,16 +1,17 @@
-"""An experiment with every name resolved, and where its files go."""
+"""The plan of an experiment: its goal, instances, algorithms and seeds, and its files."""
 
 import hashlib
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from dmvo.experiment.goal import Goal
 from dmvo.io.atomic import write_atomically
+from dmvo.problem.errors import DmvoError, located
+from dmvo.problem.objectives import MAKESPAN, Objective, parse_front, parse_objective
 
 INSTANCE_STORE = Path("results/instances")
 
@@ -26,6 +27,39 @@ def slug(name: str) -> str:
     """A name that is safe in a path, a wildcard and a shell, and differs where names do."""
     safe = re.sub(r"[^A-Za-z0-9_-]+", "-", name).strip("-")[:60].lower()
     return safe if safe == name else f"{safe}-{digest(name)[:6]}".lstrip("-")
+
+
+@dataclass(frozen=True)
+class Goal:
+    """What an experiment minimises: an objective, or the several of a front."""
+
+    text: str = str(MAKESPAN)
+    is_front: bool = False
+
+    @classmethod
+    def of(cls, config: Mapping[str, Any]) -> "Goal":
+        objective, front = config.get("objective"), config.get("front")
+        if objective is not None and front is not None:
+            raise DmvoError("The config has both an objective and a front. Keep one of them.")
+        if front is not None:
+            with located("front"):
+                return cls(", ".join(parse_front(front)), is_front=True)
+        with located("objective"):
+            return cls() if objective is None else cls(str(parse_objective(objective)))
+
+    @cached_property
+    def objective(self) -> Objective:
+        """That of a front has a level for each of its measures."""
+        return parse_objective(self.text)
+
+    @property
+    def front(self) -> tuple[str, ...]:
+        return tuple(self.objective.measures) if self.is_front else ()
+
+    @property
+    def stated(self) -> dict[str, str]:
+        """As a config's key. The default is left unsaid, so its studies keep their hashes."""
+        return {} if self == Goal() else {"front" if self.is_front else "objective": self.text}
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from dmvo.experiment import plugins
-from dmvo.experiment.goal import Goal
-from dmvo.experiment.plan import PlannedAlgorithm
+from dmvo.experiment.plan import Goal, PlannedAlgorithm
 from dmvo.experiment.processes import process_pool
 from dmvo.problem.errors import DmvoError
 from dmvo.problem.front import Arrival, Front, Tradeoff, undominated

@@ -14,7 +14,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple
 
-from dmvo.experiment.goal import Goal
+from dmvo.experiment.plan import Goal
 from dmvo.problem.errors import DmvoError, unknown
 from dmvo.search.algorithms import toolkit_hash
 

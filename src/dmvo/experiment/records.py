@@ -8,8 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from dmvo.experiment.code import code_of
-from dmvo.experiment.goal import Goal
-from dmvo.experiment.plan import Batch
+from dmvo.experiment.plan import Batch, Goal
 from dmvo.io.atomic import write_atomically
 from dmvo.io.exact_json import dumps
 from dmvo.problem.errors import DmvoError

@@ -6,9 +6,8 @@ from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 
 from dmvo.experiment.code import code_hashes
-from dmvo.experiment.goal import Goal
-from dmvo.experiment.loading import load
-from dmvo.experiment.plan import Batch, PlannedAlgorithm
+from dmvo.experiment.instances import load
+from dmvo.experiment.plan import Batch, Goal, PlannedAlgorithm
 from dmvo.experiment.records import read_run, write_record
 from dmvo.io.atomic import write_atomically
 from dmvo.problem.errors import DmvoError, located

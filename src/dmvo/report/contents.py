@@ -4,8 +4,8 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import NamedTuple
 
+from dmvo.experiment.config import workflow_root
 from dmvo.experiment.plan import Plan, PlannedAlgorithm, PlannedInstance, digest
-from dmvo.experiment.shipped import workflow_root
 from dmvo.report import paper
 from dmvo.report.paper import VARIANTS
 from dmvo.search.core.sources import source_hash

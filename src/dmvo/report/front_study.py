@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dmvo.experiment.goal import Goal
-from dmvo.experiment.indicators import METHOD, Yardstick, coverage
-from dmvo.experiment.plan import Plan, PlannedAlgorithm, PlannedInstance
+from dmvo.experiment.indicators import METHOD, Normaliser, coverage
+from dmvo.experiment.plan import Goal, Plan, PlannedAlgorithm, PlannedInstance
 from dmvo.experiment.records import Record
 from dmvo.problem.arrays.shop import Array
 from dmvo.problem.times import Time
@@ -40,7 +39,7 @@ _AT_EQUAL: dict[Axis, str] = {
 @dataclass(frozen=True)
 class FrontRun(Run):
     front: list[Vector]
-    yardstick: Yardstick
+    yardstick: Normaliser
     # A point for each row of the trace but the last, which is the end of the run.
     arrivals: Array
     _volumes: dict[int, float] = field(default_factory=dict)
@@ -59,7 +58,7 @@ class FrontRun(Run):
         return self._volumes[count]
 
 
-def _front_run(record: Record, goal: Goal, yardstick: Yardstick) -> FrontRun:
+def _front_run(record: Record, goal: Goal, yardstick: Normaliser) -> FrontRun:
     scores = yardstick.indicators(record.front)
     end = record.iterations, record.evaluations, record.seconds
     return FrontRun(
@@ -82,13 +81,13 @@ class FrontStudy(Study):
     gap_note = "A gap is the percentage of the reference front's hypervolume that a run lacks."
 
     def __init__(self, plan: Plan) -> None:
-        self.yardsticks: dict[str, Yardstick] = {}
+        self.yardsticks: dict[str, Normaliser] = {}
         self._volumes: dict[str, float] = {}
         super().__init__(plan)
 
     def _load(self, instance: PlannedInstance) -> dict[str, list[Run]]:
         records = self._records(instance)
-        yardstick = Yardstick(record.front for own in records.values() for record in own)
+        yardstick = Normaliser(record.front for own in records.values() for record in own)
         self.yardsticks[instance.name] = yardstick
         self._volumes[instance.name] = yardstick.hypervolume(yardstick.reference_front)
         return {

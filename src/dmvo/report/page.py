@@ -7,11 +7,9 @@ from jinja2 import Environment, PackageLoader
 from markupsafe import Markup
 
 from dmvo.experiment.colours import look
-from dmvo.experiment.goal import Goal
-from dmvo.experiment.loading import load
-from dmvo.experiment.plan import Plan, PlannedInstance
+from dmvo.experiment.instances import POWER_RULE, load
+from dmvo.experiment.plan import Goal, Plan, PlannedInstance
 from dmvo.experiment.planning import STAND_IN_NOTICE
-from dmvo.experiment.power import RULE
 from dmvo.io.atomic import write_atomically
 from dmvo.io.exact_json import loads
 from dmvo.plotting.interactive import gantt_svg
@@ -61,7 +59,7 @@ def write_page(plan: Plan) -> None:
         notice=STAND_IN_NOTICE if plan.stand_in else None,
         aim=_aim(plan.goal),
         about_paper=paper.shares_its_aim(plan),
-        power_rule=RULE if study.made_up_power else None,
+        power_rule=POWER_RULE if study.made_up_power else None,
         credits=bounds.credits(plan),
         tables=tables,
         scale_note=scale_note,

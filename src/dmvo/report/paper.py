@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from dmvo.catalogue.catalog import PAPER
+from dmvo.experiment.config import workflow_root
 from dmvo.experiment.plan import Plan, PlannedAlgorithm
-from dmvo.experiment.shipped import workflow_root
 
 
 class Quoted(NamedTuple):

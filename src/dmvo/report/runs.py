@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from dmvo.experiment.goal import Goal
+from dmvo.experiment.plan import Goal
 from dmvo.experiment.records import Record
 from dmvo.io.exact_json import dumps
 from dmvo.problem.arrays.shop import Array

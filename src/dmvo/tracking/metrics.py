@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from dmvo.experiment.indicators import Yardstick
+from dmvo.experiment.indicators import Normaliser
 from dmvo.experiment.plan import Plan, PlannedInstance, digest
 from dmvo.experiment.records import Record
 from dmvo.io.results import schedule_csv
@@ -90,7 +90,7 @@ class _OfObjective:
 class _OfFronts:
     def __init__(self, plan: Plan, compared: list[Record]) -> None:
         self._names = plan.goal.front
-        self._yardstick = yardstick = Yardstick(record.front for record in compared)
+        self._yardstick = yardstick = Normaliser(record.front for record in compared)
         frame = [self._names, yardstick.nadir.tolist(), yardstick.reference_front.tolist()]
         self.scale: str | None = digest(frame)[:12]
 

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from dmvo.experiment.code import survives_upgrade
 from dmvo.experiment.plan import Plan, PlannedInstance, digest
 from dmvo.experiment.records import read_batch
+from dmvo.experiment.upgrades import survives_upgrade
 from dmvo.io.options import notify
 from dmvo.tracking import entries, links, state
 from dmvo.tracking.metrics import metrics_for

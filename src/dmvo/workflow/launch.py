@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
 
-from dmvo.experiment.shipped import workflow_root
+from dmvo.experiment.config import workflow_root
 from dmvo.problem.errors import unknown
 
 

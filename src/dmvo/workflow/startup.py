@@ -11,7 +11,7 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from dmvo.catalogue.fetch import MIRROR_VARIABLE
-from dmvo.experiment.loading import unfetched
+from dmvo.experiment.instances import unfetched
 from dmvo.experiment.plan import Batch, Plan
 from dmvo.experiment.planning import make_plan, mirror_of
 from dmvo.problem.errors import DmvoError

@@ -15,7 +15,7 @@ from dmvo.workflow.workers import serve
 
 def fetch(plan: Plan) -> None:
     from dmvo.catalogue.fetch import mirror_from_environment
-    from dmvo.experiment.loading import fetch_all
+    from dmvo.experiment.instances import fetch_all
 
     fetch_all(plan.instances, mirror_from_environment())
     write_atomically(plan.fetch_receipt, "".join(f"{one.path}\n" for one in plan.instances))

@@ -24,7 +24,7 @@ from planners_example import (
 
 import dmvo
 from dmvo import DmvoError
-from dmvo.experiment.planning.instances import plan_instances
+from dmvo.experiment.instances import plan_instances
 from dmvo.io.planner.template import template
 
 HOUR, DAY = 60, 24 * 60

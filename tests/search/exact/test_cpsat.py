@@ -5,7 +5,7 @@ import pytest
 from shops import all_values, random_shop, small_shop
 
 from dmvo import DmvoError, Instance, Job, Machine, Operation, solve
-from dmvo.catalogue.generated import GENERATED
+from dmvo.catalogue.catalog import GENERATED
 from dmvo.problem.arrays.packing import Packing
 from dmvo.problem.arrays.unpacked import COLUMNS, Unpacked
 from dmvo.problem.measures import MEASURES

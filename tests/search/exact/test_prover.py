@@ -4,9 +4,8 @@ import pytest
 from shops import all_values, random_shop, small_shop
 
 from dmvo import read, solve
-from dmvo.catalogue.catalog import catalog
+from dmvo.catalogue.catalog import GENERATED, catalog
 from dmvo.catalogue.fetch import load
-from dmvo.catalogue.generated import GENERATED
 from dmvo.problem.arrays.packing import Packing
 from dmvo.problem.arrays.unpacked import Unpacked
 from dmvo.problem.bounds import lower_bounds

@@ -7,8 +7,8 @@ from shops import all_values, random_shop, small_shop
 from support import random_instance
 
 from dmvo import DmvoError, Instance, Job, Machine, Operation, check, solve, solve_front
-from dmvo.catalogue.generated import GENERATED
-from dmvo.experiment.power import with_made_up_power
+from dmvo.catalogue.catalog import GENERATED
+from dmvo.experiment.instances import with_made_up_power
 from dmvo.problem.front import undominated
 from dmvo.problem.measures import measure
 

@@ -4,7 +4,7 @@ from shops import all_values, random_shop
 from support import brute_force, random_instance
 
 from dmvo import Instance, solve
-from dmvo.catalogue.generated import GENERATED
+from dmvo.catalogue.catalog import GENERATED
 from dmvo.problem.arrays.packing import Packing
 from dmvo.search.core.keys import KEY_RANGE, keys_of, read_keys
 from dmvo.search.core.rng import new_rng

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from dmvo.experiment.loading import load
+from dmvo.experiment.instances import load
 from dmvo.experiment.plan import Plan
 from dmvo.experiment.processes import process_pool
 from dmvo.io.atomic import write_atomically

@@ -1,22 +1,36 @@
-"""The config's `instances`: catalogue names, families, generated suites and files."""
+"""The instances of an experiment: from the config's entries to files, and from those to shops."""
 
 import glob
 import hashlib
+import math
+import random
+import warnings
 from collections.abc import Iterator
-from dataclasses import fields
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import fields, replace
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from dmvo.catalogue.catalog import Entry, catalog, groups, is_known, select
-from dmvo.catalogue.generated import GENERATED, SUITES
+from dmvo.catalogue.catalog import GENERATED, SUITES, Entry, catalog, groups, is_known, select
+from dmvo.catalogue.fetch import fetch
 from dmvo.experiment.plan import INSTANCE_STORE, PlannedInstance
+from dmvo.io.atomic import write_atomically
 from dmvo.io.instances import read
 from dmvo.io.options import ReadOptions, notify
 from dmvo.io.planner.shop import PlannersShop
 from dmvo.io.planner.sources import content_of, is_one_shop
 from dmvo.io.text.fjs import format_fjs
 from dmvo.problem.errors import DmvoError, located, unknown
+from dmvo.problem.instance import Instance, Name, Operation
+from dmvo.problem.times import Time
 
+POWER_RULE = (
+    "The power figures are made up. An operation draws a power from 10 to 20 for its slowest "
+    "machine. One that is s times as fast takes s^1.5 times that, rounded up to a whole number at "
+    "which it uses more energy than any slower one. A machine draws an idle power from 1 to 3."
+)
+_DOWNLOADS_AT_ONCE = 4
 _READING_KEYS = [option.name for option in fields(ReadOptions)]
 
 
@@ -135,3 +149,62 @@ def _file(
         catalog_name=public.name if public else None,
         read_options=options,
     )
+
+
+def load(planned: PlannedInstance) -> Instance:
+    if not _is_intact(planned):
+        raise DmvoError(f"{planned.path}: the file has changed since the start. Run again.")
+    with warnings.catch_warnings():
+        # The user saw them when the experiment was planned.
+        warnings.simplefilter("ignore")
+        instance = read(planned.path, **planned.read_options)
+    seed = planned.made_up_power
+    return instance if seed is None else with_made_up_power(instance, seed)
+
+
+def unfetched(instances: list[PlannedInstance]) -> set[Path]:
+    return {Path(one.path) for one in instances if one.is_stored and not _is_intact(one)}
+
+
+def fetch_all(instances: list[PlannedInstance], mirror: Path | None) -> None:
+    """Experiments share these files, so none is ever removed, and each appears whole."""
+
+    def store(path: Path) -> None:
+        if path.stem in GENERATED:
+            write_atomically(path, format_fjs(GENERATED[path.stem]()))
+        else:
+            fetch(catalog()[path.stem], INSTANCE_STORE, mirror)
+
+    with ThreadPoolExecutor(_DOWNLOADS_AT_ONCE) as pool:
+        list(pool.map(store, sorted(unfetched(instances))))
+
+
+def _is_intact(planned: PlannedInstance) -> bool:
+    path = Path(planned.path)
+    return path.exists() and hashlib.sha256(content_of(path)).hexdigest() == planned.sha256
+
+
+def with_made_up_power(instance: Instance, seed: int) -> Instance:
+    rng = random.Random(seed)
+    machines = [
+        replace(instance.machine(name), idle_power=rng.randint(1, 3)) for name in instance.machines
+    ]
+    jobs = [
+        replace(job, operations=tuple(_powered(s, rng.randint(10, 20)) for s in job.operations))
+        for job in instance.jobs
+    ]
+    return Instance(jobs, machines, transport=instance.transport, clock=instance.clock)
+
+
+def _powered(step: Operation, base: int) -> Operation:
+    durations = sorted(set(step.options.values()) - {0}, reverse=True)
+    powers: dict[Time, int] = {0: 0}
+    energy = Fraction(0)
+    for duration in durations:
+        # In whole numbers, so that every processor gets the same figures.
+        speed = Fraction(durations[0]) / Fraction(duration)
+        by_speed = math.isqrt(math.ceil(base**2 * speed**3) - 1) + 1
+        powers[duration] = max(by_speed, energy // Fraction(duration) + 1)
+        energy = powers[duration] * Fraction(duration)
+    by_machine: dict[Name, Time] = {machine: powers[d] for machine, d in step.options.items()}
+    return replace(step, power=by_machine)

@@ -3,15 +3,14 @@
 import dataclasses
 import glob
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from dmvo import __version__
-from dmvo.experiment.code import has_same_own_code
-from dmvo.experiment.loading import load
-from dmvo.experiment.plan import Batch, Kept, Plan
+from dmvo.experiment.instances import load
+from dmvo.experiment.plan import Batch, Kept, Plan, PlannedAlgorithm
 from dmvo.experiment.records import Record, read_record
 from dmvo.io.options import notify
 from dmvo.problem.checker import check
@@ -121,3 +120,12 @@ def _in_use(experiment: str) -> set[str]:
         earlier = Plan.load(experiment)
         return {batch.fingerprint for batch in earlier.batches()} | set(earlier.made_by)
     return set()
+
+
+def survives_upgrade(algorithm: PlannedAlgorithm, code: Mapping[str, str]) -> bool:
+    """It is of another version of dmvo, and the user's own part has not changed since."""
+    return code["dmvo"] != __version__ and has_same_own_code(algorithm, code)
+
+
+def has_same_own_code(algorithm: PlannedAlgorithm, code: Mapping[str, str]) -> bool:
+    return algorithm.own_hash in (None, code.get("own_hash", code["source_hash"]))

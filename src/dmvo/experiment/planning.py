@@ -1,0 +1,160 @@
+"""Makes the plan from a config. Whatever is wrong with it is refused here, before any work."""
+
+import dataclasses
+import json
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import partial
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from dmvo.catalogue.catalog import PAPER, catalog
+from dmvo.catalogue.fetch import (
+    HOW_TO_MIRROR,
+    Unreachable,
+    download,
+    from_mirror,
+    is_fetched,
+    mirror_from_environment,
+)
+from dmvo.experiment import plugins
+from dmvo.experiment.code import code_hashes
+from dmvo.experiment.config import from_command_line, validated
+from dmvo.experiment.instances import fetch_all, load, plan_instances
+from dmvo.experiment.plan import INSTANCE_STORE, Goal, Plan, PlannedAlgorithm, PlannedInstance
+from dmvo.experiment.upgrades import with_kept_runs
+from dmvo.problem.errors import DmvoError, located
+from dmvo.problem.measures import MEASURES
+from dmvo.search.algorithms import find_algorithm
+
+STAND_IN_NOTICE = (
+    "This is not the paper's benchmark. Its instances could not be downloaded, so a small "
+    "generated suite stands in, and nothing is compared with the paper. To get the benchmark, "
+    f"run again with internet access. {HOW_TO_MIRROR}"
+)
+_PROBE_SECONDS = 8
+_KEYS_OF_ONE_SITE = ("mirror", "offline", "mlflow_uri", "other_versions")
+
+
+def mirror_of(config: Mapping[str, Any]) -> Path | None:
+    return Path(config["mirror"]).expanduser() if config["mirror"] else mirror_from_environment()
+
+
+def make_plan(config: Mapping[str, Any], user_chose_instances: bool) -> Plan:
+    config = validated(config)
+    goal, mirror, power = Goal.of(config), mirror_of(config), config["made_up_power"]
+    algorithms = plan_algorithms(config["algorithms"], goal)
+    # A best known value is for the first priority, and a front has none.
+    judged = goal.text if goal.is_front else goal.objective.name
+    instances = plan_instances(config["instances"], judged)
+    stand_in = False
+    try:
+        _require_available(instances, mirror)
+    except Unreachable:
+        is_default = [instance.name for instance in instances] == list(PAPER)
+        if user_chose_instances or not is_default or config["offline"] == "error":
+            raise
+        stand_in, config["instances"] = True, ["demo"]
+        instances = plan_instances(config["instances"], judged)
+    left_out = *_KEYS_OF_ONE_SITE, "objective", "front"
+    portable = {k: v for k, v in config.items() if v is not None and k not in left_out}
+    portable |= goal.stated
+    if power is not None or any(MEASURES[name].needs for name in goal.objective.measures):
+        instances = [_with_data(instance, goal, power, mirror) for instance in instances]
+    name, seeds = config["experiment"], config["seeds"]
+    plan = Plan(name, instances, algorithms, seeds, portable, stand_in, goal)
+    return with_kept_runs(plan) if config["other_versions"] == "keep" else plan
+
+
+def _with_data(
+    planned: PlannedInstance, goal: Goal, power: int | None, mirror: Path | None
+) -> PlannedInstance:
+    """Only its file tells whether a shop has the data for the goal."""
+    fetch_all([planned], mirror)
+    instance = load(planned)
+    lacks_power = not MEASURES["energy"].applies_to(instance)
+    if lacks_power and power is not None:
+        planned = replace(planned, made_up_power=power)
+        instance = load(planned)
+    try:
+        goal.objective.require_data(instance)
+    except DmvoError as error:
+        wants_power = lacks_power and power is None and "energy" in goal.objective.measures
+        hint = " For made-up figures, set made_up_power to a seed." * wants_power
+        raise DmvoError(f"instances: {planned.name}: {error}{hint}") from None
+    return planned
+
+
+def _require_available(instances: list[PlannedInstance], mirror: Path | None) -> None:
+    wanted = [catalog()[i.catalog_name] for i in instances if i.is_stored and i.catalog_name]
+    missing = [entry for entry in wanted if not is_fetched(entry, INSTANCE_STORE)]
+    if mirror:
+        for entry in missing:
+            from_mirror(entry, mirror)
+    elif missing:
+        download(missing[0], _PROBE_SECONDS)
+
+
+def plan_algorithms(entries: list[Any], goal: Goal | None = None) -> list[PlannedAlgorithm]:
+    entries = [{"name": entry} if isinstance(entry, str) else entry for entry in entries]
+    uses = Counter(_title(entry) for entry in entries)
+    planned: dict[str, PlannedAlgorithm] = {}
+    for entry in entries:
+        for algorithm in _variants(entry, goal or Goal(), show_all=uses[_title(entry)] > 1):
+            if planned.setdefault(algorithm.label, algorithm) != algorithm:
+                raise DmvoError(
+                    f"algorithms: two are called '{algorithm.label}'. Give one a label."
+                )
+    return list(planned.values())
+
+
+def _title(entry: dict[str, Any]) -> str:
+    return str(entry.get("label") or entry["name"].rpartition(":")[2])
+
+
+def _variants(entry: dict[str, Any], goal: Goal, show_all: bool) -> Iterator[PlannedAlgorithm]:
+    """One for each combination of the parameters that list several values."""
+    given = entry.get("parameters", {})
+    swept = [key for key, value in given.items() if isinstance(value, list)]
+    for values in product(*(given[key] for key in swept)):
+        chosen = {**given, **dict(zip(swept, values, strict=True))}
+        parameters = {key: from_command_line(value) for key, value in chosen.items()}
+        shown = ", ".join(f"{key}={parameters[key]}" for key in (given if show_all else swept))
+        label = _title(entry) + (f"({shown})" if shown else "")
+        with located("algorithms" + f": {label}" * bool(parameters)):
+            plan = _plugin if ":" in entry["name"] else _built_in
+            algorithm = plan(label, entry["name"], parameters, goal)
+        yield algorithm
+
+
+def _built_in(label: str, name: str, given: dict[str, Any], goal: Goal) -> PlannedAlgorithm:
+    if "." in name:
+        raise DmvoError(f"name your own as file.py:function or module:function, not '{name}'.")
+    algorithm = find_algorithm(name)
+    settings = partial(algorithm.parameters, in_experiment=True, front=goal.is_front)
+    parameters = settings({"workers": 1} | given)
+    return PlannedAlgorithm(
+        label,
+        name,
+        dataclasses.asdict(parameters),
+        code_hashes(name)[0],
+        algorithm.origin,
+        has_defaults=parameters == settings({"workers": 1}),
+        threads=(parameters.workers or 1) if algorithm.parallel else 1,
+        given=sorted(given),
+    )
+
+
+def _plugin(label: str, name: str, parameters: dict[str, Any], goal: Goal) -> PlannedAlgorithm:
+    plugins.require_accepted(name, parameters, goal)
+    try:
+        json.dumps(parameters, allow_nan=False)
+    except (TypeError, ValueError):
+        raise DmvoError("parameters must be finite numbers, text, lists or mappings") from None
+    workers = parameters.get("workers")
+    threads = max(1, workers) if isinstance(workers, int) else 1
+    source_hash, own_hash = code_hashes(name)
+    known: dict[str, Any] = {"threads": threads, "given": sorted(parameters), "own_hash": own_hash}
+    return PlannedAlgorithm(label, name, parameters, source_hash, "user", **known)
