@@ -4,8 +4,7 @@ import typer
 
 from dmvo import __version__
 from dmvo.cli.catalogue import fetch, instances
-from dmvo.cli.check import check
-from dmvo.cli.pick import pick
+from dmvo.cli.saved import check, pick
 from dmvo.cli.solve import solve
 from dmvo.cli.template import template
 from dmvo.cli.workflow import run, verify

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from dmvo.cli.plan_lines import length, listed
+from dmvo.cli.display import length, listed
 from dmvo.problem.changes import Changes, Move
 from dmvo.problem.instance import Instance
 from dmvo.problem.objectives import Objective

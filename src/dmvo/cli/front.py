@@ -1,15 +1,16 @@
 """`dmvo solve --front`"""
 
-import shlex
 from pathlib import Path
 from typing import Any
 
-from dmvo.cli.display import live_progress, search_line, unit_of
+from dmvo.cli.display import live_progress, show, table
 from dmvo.cli.old_plans import Situation
+from dmvo.cli.summary import search_line, unit_of
 from dmvo.io.atomic import write_atomically
 from dmvo.io.fronts import front_json, write_front
 from dmvo.problem.errors import DmvoError
 from dmvo.problem.front import Front
+from dmvo.problem.terminal import shell_join
 from dmvo.workflow.messages import say
 
 
@@ -47,10 +48,10 @@ def hand_over(
         if output:
             write_front(front, output)
     finally:
-        print(
-            front_json(front) if json else _summary(front, [source, *_flags(reading)], output),
-            flush=True,
-        )
+        if json:
+            print(front_json(front), flush=True)
+        else:
+            show(*_summary(front, [source, *_flags(reading)], output))
     if chart:
         from dmvo.plotting.files import front_file
 
@@ -71,34 +72,31 @@ def _counted(front: Front) -> str:
     return f"{len(front)} trade-off{'s' * (len(front) > 1)}"
 
 
-def _summary(front: Front, shop: list[str], output: Path | None) -> str:
+def _summary(front: Front, shop: list[str], output: Path | None) -> list[str]:
     chosen = front[front.balanced].objectives
     choice = ", ".join(f"{name} {value}" for name, value in chosen.items())
     proof = "proved complete" if front.complete else "not proved complete"
     if output:
-        command = shlex.join(["dmvo", "pick", shop[0], str(output), *shop[1:]])
+        command = shell_join("dmvo", "pick", shop[0], output, *shop[1:])
         step = f"{command} --point {front.balanced + 1} --output plan.xlsx --gantt plan.png"
     else:
         step = "--output front.json saves the schedules, and `dmvo pick` takes one from there"
-    return "\n".join(
-        [
-            *_table(front),
-            "",
-            f"Front        {_counted(front)}, {proof}",
-            f"Balanced     point {front.balanced + 1}: {choice}",
-            search_line(front),
-            f"Next         {step}",
-        ]
-    )
+    return [
+        *_table(front),
+        "",
+        f"Front        {_counted(front)}, {proof}",
+        f"Balanced     point {front.balanced + 1}: {choice}",
+        search_line(front),
+        f"Next         {step}",
+    ]
 
 
 def _table(front: Front) -> list[str]:
     assert front.instance
     units = (unit_of(front.instance, name).strip() for name in front.objectives)
     pairs = zip(front.objectives, units, strict=True)
-    rows = [["point", *(f"{name} ({unit})" if unit else name for name, unit in pairs)]]
-    rows += [[str(n), *map(str, one.objectives.values())] for n, one in enumerate(front, start=1)]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = ["  ".join(map(str.rjust, row, widths)) for row in rows]
+    header = ["point", *(f"{name} ({unit})" if unit else name for name, unit in pairs)]
+    rows = [[number, *one.objectives.values()] for number, one in enumerate(front, start=1)]
+    lines = table(rows, ">" * len(header), header)
     lines[front.balanced + 1] += "  <- balanced"
     return lines

@@ -1,7 +1,7 @@
 """`dmvo solve`"""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -12,9 +12,6 @@ from dmvo.problem.measures import MEASURES
 from dmvo.problem.objectives import parse_front, parse_objective
 from dmvo.search.algorithms import ALGORITHMS, DEFAULT_ALGORITHM, find_algorithm
 from dmvo.workflow.messages import say
-
-if TYPE_CHECKING:
-    from dmvo.problem.result import Result
 
 
 @inputs.with_reading_options
@@ -69,8 +66,9 @@ def solve(
 
     Example: dmvo solve routing.xlsx --output plan.xlsx --gantt plan.png
     """
-    from dmvo.cli.display import live_progress, summary
+    from dmvo.cli.display import live_progress, show, write_chart
     from dmvo.cli.old_plans import Situation, best_point, load_with_plan
+    from dmvo.cli.summary import summary
     from dmvo.io.results import result_json, write_result
 
     if front is not None and objective is not None:
@@ -122,10 +120,12 @@ def solve(
         if output:
             write_result(result, output)
     finally:
-        text = result_json(result) if json else summary(case.instance, result, case.entry)
-        print(text, flush=True)
+        if json:
+            print(result_json(result), flush=True)
+        else:
+            show(*summary(case.instance, result, case.entry))
     if gantt:
-        _write_chart(result, Path(source).resolve().stem, gantt)
+        write_chart(result, Path(source).resolve().stem, gantt)
 
 
 def require_safe(source: str, output: Path | None, gantt: Path | None) -> None:
@@ -153,14 +153,3 @@ def _parameter(setting: str) -> tuple[str, Any]:
         return name, json.loads(value.lower())
     except ValueError:
         return name, value
-
-
-def _write_chart(result: "Result", name: str, path: Path) -> None:
-    from dmvo.io.atomic import write_atomically
-    from dmvo.plotting.files import gantt_file
-
-    if clock := result.instance and result.instance.clock:
-        title = f"{name}: all done on {clock.show(result.makespan)}"
-    else:
-        title = f"{name}: {result.objective.label} {result.value}"
-    write_atomically(path, gantt_file(result, path.suffix, title))

@@ -1,13 +1,54 @@
-"""`dmvo pick`"""
+"""`dmvo check` and `dmvo pick`, which work on saved schedules."""
 
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, Exit, Option
 
 from dmvo.cli import inputs
 from dmvo.cli.solve import require_safe
 from dmvo.problem.errors import DmvoError, located
+from dmvo.problem.instance import Instance
+from dmvo.problem.schedule import Schedule
+
+
+@inputs.with_reading_options
+def check(
+    source: inputs.Source,
+    schedule: Annotated[
+        Path, Argument(help="CSV, TSV, xlsx or JSON with job, operation, machine, start and end.")
+    ],
+    schedule_sheet: inputs.ScheduleSheet = None,
+    **reading: Any,
+) -> None:
+    """Judge a schedule, or each of a front, and list its objectives or every violation.
+
+    Exits with 0 if it is feasible, 1 if it is not, and 2 if a file cannot be read.
+    """
+    from dmvo.cli.display import show
+    from dmvo.cli.old_plans import load_with_plan
+
+    case = load_with_plan(source, schedule, schedule_sheet, reading)
+    verdicts = []
+    for number, tasks in case.points.items():
+        is_feasible, (verdict, *details) = _judge(case.instance, tasks)
+        show(f"Point {number}: {verdict}" if len(case.points) > 1 else verdict, *details)
+        verdicts.append(is_feasible)
+    if not all(verdicts):
+        raise Exit(1)
+
+
+def _judge(instance: Instance, tasks: Schedule) -> tuple[bool, list[str]]:
+    from dmvo.cli.summary import measures_lines
+    from dmvo.io.near_misses import other_base
+    from dmvo.problem import checker
+
+    if not (violations := checker.check(instance, tasks)):
+        return True, [f"Feasible: makespan {tasks.makespan}", *measures_lines(instance, tasks)]
+    if cause := other_base(instance, tasks):
+        return False, [f"Infeasible as written: {cause}"]
+    verdict = f"Infeasible: {len(violations)} violation{'s' * (len(violations) > 1)}"
+    return False, [verdict, *(f"  {violation}" for violation in violations)]
 
 
 @inputs.with_reading_options
@@ -28,8 +69,9 @@ def pick(
 
     Example: dmvo pick mk01 front.json --point 3 --output plan.xlsx --gantt plan.png
     """
-    from dmvo.cli.display import measures_lines
+    from dmvo.cli.display import show
     from dmvo.cli.old_plans import load_with_plan
+    from dmvo.cli.summary import measures_lines
     from dmvo.io.atomic import write_atomically
     from dmvo.io.exact_json import dumps
     from dmvo.io.results import plan_document, write_plan
@@ -46,8 +88,10 @@ def pick(
     facts = {"makespan": schedule.makespan, "objectives": measure(instance, schedule)}
     if output:
         write_plan(instance, schedule, facts, output)
-    lines = [f"Point {number}: makespan {schedule.makespan}", *measures_lines(instance, schedule)]
-    print(dumps(plan_document(instance, schedule, facts)) if json else "\n".join(lines), flush=True)
+    if json:
+        print(dumps(plan_document(instance, schedule, facts)), flush=True)
+    else:
+        show(f"Point {number}: makespan {schedule.makespan}", *measures_lines(instance, schedule))
     if gantt:
         from dmvo.plotting.files import gantt_file
 
