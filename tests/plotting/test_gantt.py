@@ -6,7 +6,7 @@ from matplotlib import font_manager
 from matplotlib.figure import Figure
 
 import dmvo
-from dmvo.plotting.interactive import gantt_svg
+from dmvo.plotting.pages import gantt_svg
 from dmvo.plotting.style import figure_style, fonts_for, to_bytes
 
 SCHEDULE = dmvo.Schedule([("$\\bad$", 1, "<b>Saw</b>", 0, 3), ("B", 1, "A_$x^$ &", 0, 2)])
@@ -52,3 +52,10 @@ def test_chinese_is_drawn_where_a_font_has_it():
         ax = dmvo.plot_gantt(dmvo.Schedule([("支架", 1, "车床", 0, 3)]), Figure().add_subplot())
         to_bytes(ax.figure, "png")
     assert len(fonts_for(["车床"])) == 2
+
+
+def test_bars_name_their_operation_where_that_fits():
+    schedule = dmvo.Schedule([(3, "turning", "A", 0, 97), (4, "milling", "A", 97, 100)])
+    ax = dmvo.plot_gantt(schedule, Figure().add_subplot(), labels="operation")
+    assert [text.get_text() for text in ax.texts] == ["3-turning", "4"]
+    assert ">3-turning<" in gantt_svg(schedule, None, labels="operation")

@@ -8,12 +8,12 @@ from matplotlib.figure import Figure
 from plotting.plans import PLAN, SHOP, list_schedule, shift_shop
 
 import dmvo
-from dmvo.plotting.bars import lay_out
 from dmvo.plotting.files import gantt_file
 from dmvo.plotting.gantt import gantt_figure
-from dmvo.plotting.interactive import gantt_svg
+from dmvo.plotting.layout import lay_out
+from dmvo.plotting.pages import gantt_svg
 from dmvo.plotting.style import figure_style
-from dmvo.plotting.timeline import deadline, lapse, tick_labels, ticks
+from dmvo.plotting.text import deadline, lapse, tick_labels, ticks
 from dmvo.problem.clock import Clock
 
 CLOCK = Clock(datetime(2027, 1, 7, 6))

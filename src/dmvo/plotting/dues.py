@@ -4,8 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from dmvo.plotting.labels import shortened, width_in_ems
-from dmvo.plotting.timeline import deadline, lapse
+from dmvo.plotting.text import deadline, lapse, shortened, width_in_ems
 from dmvo.problem.instance import Name
 from dmvo.problem.outcome import Outcome
 

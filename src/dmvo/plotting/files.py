@@ -1,9 +1,9 @@
 """The content of chart files. A `kind` is one of `CHART_SUFFIXES`, with or without its dot."""
 
-from dmvo.plotting.bars import subject
 from dmvo.plotting.front import front_figure
 from dmvo.plotting.gantt import gantt_figure
-from dmvo.plotting.interactive import front_page, gantt_page
+from dmvo.plotting.layout import subject
+from dmvo.plotting.pages import front_page, gantt_page
 from dmvo.plotting.style import figure_style, to_bytes
 from dmvo.problem.front import Front
 from dmvo.problem.instance import Instance

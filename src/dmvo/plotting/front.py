@@ -7,12 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from dmvo.plotting.marks import LATE
+from dmvo.plotting.layout import LATE
 from dmvo.plotting.style import COLUMN_WIDTH, size_in_points
-from dmvo.problem.clock import Clock
+from dmvo.plotting.text import axis_labels
 from dmvo.problem.errors import DmvoError, shorten
 from dmvo.problem.front import Front
-from dmvo.problem.measures import MEASURES
 
 _INK = "#1f4e79"
 _MOST_NUMBERED = 30
@@ -42,17 +41,6 @@ def front_figure(front: Front, title: str) -> Figure:
     figure = Figure(_SIZE, layout="constrained")
     plot_front(front, figure.add_subplot()).set_title(title, loc="left", wrap=True)
     return figure
-
-
-def axis_labels(front: Front) -> list[str]:
-    clock = front.instance.clock if front.instance else None
-    return [_label(name, clock) for name in front.objectives]
-
-
-def _label(name: str, clock: Clock | None) -> str:
-    measure = MEASURES[name]
-    timed = "time" in measure.dimensions and "power" not in measure.dimensions
-    return measure.label.capitalize() + (f" ({clock.unit})" if clock and timed else "")
 
 
 def _scatter(ax: Axes, front: Front, values: np.ndarray) -> None:

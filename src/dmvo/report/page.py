@@ -12,7 +12,7 @@ from dmvo.experiment.plan import Goal, Plan, PlannedInstance
 from dmvo.experiment.planning import STAND_IN_NOTICE
 from dmvo.io.atomic import write_atomically
 from dmvo.io.exact_json import loads
-from dmvo.plotting.interactive import gantt_svg
+from dmvo.plotting.pages import gantt_svg
 from dmvo.problem.objectives import Objective
 from dmvo.report import bounds, contents, paper
 from dmvo.report.curves import panels

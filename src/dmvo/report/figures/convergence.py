@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from dmvo.experiment.colours import look
 from dmvo.experiment.plan import Plan, PlannedAlgorithm, PlannedInstance
-from dmvo.plotting.labels import shortened
+from dmvo.plotting.text import shortened
 from dmvo.report.curves import LEAST_SPAN, Panel, panels, tick_label, value_label
 from dmvo.report.figures.frame import add_axes, figure_with_legend, label_powers_of_ten
 from dmvo.report.labels import wrapped

@@ -11,8 +11,8 @@ from matplotlib.ticker import LogLocator, NullLocator
 
 from dmvo.experiment.colours import look
 from dmvo.experiment.plan import Plan, PlannedAlgorithm
-from dmvo.plotting.labels import width_in_ems
 from dmvo.plotting.style import COLUMN_WIDTH
+from dmvo.plotting.text import width_in_ems
 from dmvo.report.curves import tick_label
 from dmvo.report.study import shown
 

@@ -14,8 +14,8 @@ from matplotlib.ticker import MaxNLocator
 
 from dmvo.experiment.colours import look
 from dmvo.experiment.plan import PlannedInstance
-from dmvo.plotting.labels import shortened
 from dmvo.plotting.style import COLUMN_WIDTH, PAGE_WIDTH
+from dmvo.plotting.text import shortened
 from dmvo.problem.arrays.shop import Array
 from dmvo.problem.measures import MEASURES
 from dmvo.report.curves import overall_panels, value_label

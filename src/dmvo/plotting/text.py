@@ -1,13 +1,15 @@
-"""How charts mark and spell times: as numbers, or as dates if the shop has a clock."""
+"""The text of charts: users' names, axis labels, and times as numbers or dates."""
 
 import math
+import unicodedata
 from collections.abc import Sequence
-from datetime import datetime, timedelta
+from datetime import date as Date
+from datetime import datetime
 from decimal import Decimal
 
-from matplotlib.ticker import Formatter, Locator, MaxNLocator
-
 from dmvo.problem.clock import SECONDS, Clock
+from dmvo.problem.front import Front
+from dmvo.problem.measures import MEASURES
 from dmvo.problem.times import Time, tidy
 
 _DAY = SECONDS["d"]
@@ -22,8 +24,9 @@ _MONDAY = datetime(2001, 1, 1)
 
 def ticks(clock: Clock | None, low: float, high: float, most: int) -> list[float]:
     if clock is None:
-        found = MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(low, high)
-        return [tick for tick in found if low <= tick <= high]
+        power = 10.0 ** math.floor(math.log10((high - low) / most))
+        gap = next(n * power for n in (1, 2, 5, 10, 20) if n * power * most >= high - low)
+        return [count * gap for count in range(math.ceil(low / gap), int(high / gap) + 1)]
     unit = SECONDS[clock.unit]
     least = (high - low) * unit / most
     step = next((s for s in STEPS if s >= least), math.ceil(least / STEPS[-1]) * STEPS[-1])
@@ -55,9 +58,8 @@ def moment(clock: Clock | None, time: Time) -> str:
 
 def deadline(clock: Clock | None, time: Time) -> str:
     """Due at midnight is due on the day before, as the planner wrote it."""
-    if clock and f"{clock.date(time):%H%M%S}" == "000000":
-        return _day(clock.date(time) - timedelta(seconds=1))
-    return moment(clock, time)
+    day = clock.due_day(time) if clock else None
+    return _day(day) if day else moment(clock, time)
 
 
 def lapse(clock: Clock | None, time: Time) -> str:
@@ -73,28 +75,28 @@ def lapse(clock: Clock | None, time: Time) -> str:
     return " ".join(parts[:2]).strip() or "0 s"
 
 
-def _day(date: datetime) -> str:
+def _day(date: Date) -> str:
     return f"{date:%a} {date.day} {date:%b}"
 
 
-class CalendarLocator(Locator):
-    """The axis keeps the shop's own times, so that a schedule's numbers can be drawn on it."""
-
-    def __init__(self, clock: Clock, most: int) -> None:
-        self.clock, self.most = clock, most
-
-    def __call__(self) -> list[float]:
-        assert self.axis
-        low, high = sorted(self.axis.get_view_interval())
-        return ticks(self.clock, low, high, self.most)
+_LONGEST_LABEL = 28
 
 
-class CalendarFormatter(Formatter):
-    def __init__(self, clock: Clock) -> None:
-        self.clock = clock
+def shortened(name: str) -> str:
+    return name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1] + "…"
 
-    def __call__(self, x: float, pos: int | None = None) -> str:
-        return moment(self.clock, Decimal(float(x)))
 
-    def format_ticks(self, values: list[float]) -> list[str]:
-        return tick_labels(self.clock, list(values))
+def width_in_ems(text: str) -> float:
+    """Close enough to tell whether a label fits, and far cheaper than measuring it."""
+    return sum(1.0 if unicodedata.east_asian_width(c) in "WF" else 0.64 for c in text)
+
+
+def axis_labels(front: Front) -> list[str]:
+    clock = front.instance.clock if front.instance else None
+    return [_label(name, clock) for name in front.objectives]
+
+
+def _label(name: str, clock: Clock | None) -> str:
+    measure = MEASURES[name]
+    timed = "time" in measure.dimensions and "power" not in measure.dimensions
+    return measure.label.capitalize() + (f" ({clock.unit})" if clock and timed else "")
