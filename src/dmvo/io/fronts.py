@@ -7,9 +7,8 @@ from typing import Any
 from dmvo.io.atomic import write_atomically
 from dmvo.io.exact_json import dumps
 from dmvo.io.options import notify
-from dmvo.io.plans.points import BALANCED, POINT
-from dmvo.io.plans.writing import SCHEDULE_SHEET, dated_rows
-from dmvo.io.results import dated, plan_document, search_facts
+from dmvo.io.plans.tables import BALANCED, POINT, SCHEDULE_SHEET
+from dmvo.io.results import dated, dated_rows, plan_document, search_facts
 from dmvo.io.sheets.delimited import format_csv
 from dmvo.problem.front import Front
 from dmvo.problem.schedule import COLUMNS

@@ -1,19 +1,20 @@
 """Writes a result as CSV, xlsx or JSON, with dates if its shop has any."""
 
 import math
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from dmvo.io.atomic import write_atomically
 from dmvo.io.exact_json import dumps
-from dmvo.io.plans.changes import changes_document
-from dmvo.io.plans.tables import DatedPlan
-from dmvo.io.plans.writing import SCHEDULE_SHEET, plan_csv, plan_workbook, with_dates
+from dmvo.io.plans.tables import SCHEDULE_SHEET, SUMMARY_SHEET, DatedPlan, changes_table
 from dmvo.io.sheets.delimited import format_csv
 from dmvo.problem.changes import Changes
+from dmvo.problem.clock import Clock
 from dmvo.problem.instance import Instance
+from dmvo.problem.measures import MEASURES, measure
 from dmvo.problem.result import Result, Search
-from dmvo.problem.schedule import COLUMNS, Schedule
+from dmvo.problem.schedule import COLUMNS, Schedule, Task
 
 OUTPUT_SUFFIXES = (".csv", ".json", ".xlsx")
 
@@ -63,14 +64,14 @@ def plan_document(
     if changes:
         facts = {
             **facts,
-            "changes": changes_document(changes, instance.clock if instance else None),
+            "changes": _changes_document(changes, instance.clock if instance else None),
         }
         for row in (
             row for row, marked in zip(rows, _marks(schedule, changes), strict=True) if marked
         ):
             row["fixed"] = True
     document, plan = {**facts, "schedule": rows}, dated(instance, schedule, changes)
-    return with_dates(document, plan) if plan else document
+    return _with_dates(document, plan) if plan else document
 
 
 def write_plan(
@@ -85,9 +86,9 @@ def write_plan(
     if path.suffix.lower() == ".json":
         data = (dumps(plan_document(instance, schedule, facts, changes)) + "\n").encode()
     elif path.suffix.lower() != ".xlsx":
-        data = plan_csv(plan) if plan else format_csv(_rows(schedule, changes))
+        data = format_csv(dated_rows(plan) if plan else _rows(schedule, changes))
     elif plan:
-        data = plan_workbook(plan)
+        data = _plan_workbook(plan)
     else:
         from dmvo.io.sheets.workbook import format_workbook
 
@@ -114,3 +115,99 @@ def _rows(schedule: Schedule, changes: Changes | None) -> list[tuple[Any, ...]]:
 def _marks(schedule: Schedule, changes: Changes) -> list[bool]:
     fixed = set(changes.fixed)
     return [(task.job, task.operation) in fixed for task in schedule]
+
+
+def _plan_workbook(plan: DatedPlan) -> bytes:
+    from dmvo.io.sheets.printable import PrintableBook
+
+    book, orders = PrintableBook(), plan.orders()
+    book.add(SCHEDULE_SHEET, plan.schedule())
+    book.add("orders", orders, marked={place for place, row in enumerate(orders) if row[-1]})
+    book.add(SUMMARY_SHEET, _summary(plan))
+    if plan.changes:
+        book.add("changes", changes_table(plan.changes, plan.clock))
+    for machine, rows in plan.work_lists().items():
+        # Locked without a password: an edit here would be lost, as only the schedule is read back.
+        book.add(str(machine), rows, title=f"Work list: {machine}", locked=True)
+    return book.to_bytes()
+
+
+def _summary(plan: DatedPlan) -> list[list[Any]]:
+    outcome = plan.outcome
+    measured = measure(outcome.instance, outcome.schedule)
+    return [
+        ["plan", "value"],
+        *map(list, plan.facts().items()),
+        ["all done", plan.clock.date(outcome.schedule.makespan)],
+        ["late orders", f"{len(outcome.late)} of {len(outcome.completions)}"],
+        ["unit of time", plan.clock.unit],
+        *([MEASURES[name].label, value] for name, value in measured.items()),
+        [
+            "to pin a row",
+            "On the schedule sheet, set its machine and start, and put yes under fixed.",
+        ],
+    ]
+
+
+def dated_rows(plan: DatedPlan) -> list[list[Any]]:
+    """The plan's start stands in every row, where it survives sorting and deleting."""
+    header, *rows = plan.schedule()
+    facts = plan.facts()
+    return [[*header, *facts], *([*row, *facts.values()] for row in rows)]
+
+
+def _with_dates(document: dict[str, Any], plan: DatedPlan) -> dict[str, Any]:
+    def date(time: Any) -> str | None:
+        return None if time is None else _iso(plan.clock.date(time))
+
+    late = {job.name: past for job, past in plan.outcome.late}
+    facts = {key.replace(" ", "_"): _iso(value) for key, value in plan.facts().items()}
+    return {
+        **{key: value for key, value in document.items() if key != "schedule"},
+        **facts,
+        "unit": plan.clock.unit,
+        "end_date": date(document["makespan"]),
+        "orders": [
+            {
+                "job": job.name,
+                "due": job.due,
+                "completion": end,
+                "lateness": late.get(job.name, 0),
+                "due_date": date(job.due),
+                "completion_date": date(end),
+            }
+            for job, end in plan.outcome.completions
+        ],
+        "schedule": [
+            {**row, "start_date": date(row["start"]), "end_date": date(row["end"])}
+            for row in document["schedule"]
+        ],
+    }
+
+
+def _iso(date: datetime) -> str:
+    return date.isoformat(timespec="seconds")
+
+
+def _changes_document(changes: Changes, clock: Clock | None) -> dict[str, Any]:
+    def place(task: Task) -> dict[str, Any]:
+        times = {"start": task.start, "end": task.end}
+        dates = {f"{key}_date": clock.date(t).isoformat() for key, t in times.items() if clock}
+        return {"machine": task.machine, **times, **dates}
+
+    def named(task: Task) -> dict[str, Any]:
+        return {"job": task.job, "operation": task.operation}
+
+    return {
+        "now": changes.now,
+        "before": changes.before,
+        "repaired": changes.repaired,
+        "after": changes.after,
+        **{
+            kind: [{**named(new), "old": place(old), "new": place(new)} for old, new in moves]
+            for kind, moves in (("moved", changes.moved), ("resized", changes.resized))
+        },
+        "added": list(map(named, changes.added)),
+        "dropped": list(map(named, changes.dropped)),
+        "notes": changes.notes,
+    }

@@ -1,26 +1,59 @@
-"""Reads schedules from CSV, TSV, xlsx or JSON."""
+"""Reads a schedule, or those of a front, from CSV, TSV, xlsx or JSON."""
 
 import os
+import re
+from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from dmvo.io.exact_json import field, loads
-from dmvo.io.numerals import decimal_mark
 from dmvo.io.options import DateOrder, DecimalMark, ReadOptions
-from dmvo.io.plans.points import Points, points_in_json, points_in_table
 from dmvo.io.plans.reading import plan_in_json, plan_in_table
 from dmvo.io.plans.saved import SavedPlan
-from dmvo.io.plans.writing import SCHEDULE_SHEET, SUMMARY_SHEET
-from dmvo.io.sheets.delimited import parse_delimited, unescaped
-from dmvo.io.sheets.names import as_numbers, folded
+from dmvo.io.plans.tables import BALANCED, POINT, SCHEDULE_SHEET, SUMMARY_SHEET
+from dmvo.io.sheets.delimited import parse_delimited
 from dmvo.io.sheets.rows import Row
 from dmvo.io.sheets.table import Table, to_table
 from dmvo.io.source import blamed_on, is_json, is_workbook, read_bytes, to_text
 from dmvo.problem.errors import DmvoError, located
-from dmvo.problem.instance import Instance, Name
-from dmvo.problem.schedule import COLUMNS, Schedule, Task
+from dmvo.problem.instance import Instance
+from dmvo.problem.measures import MEASURES
+from dmvo.problem.schedule import Schedule
+
+
+class Points(NamedTuple):
+    """A file with a single plan has the one point 1."""
+
+    # By number. A plan is only parsed once it is asked for.
+    parsers: dict[int, Callable[[], SavedPlan]]
+    balanced: int | None = None
+
+    def chosen(self, number: int | None) -> int:
+        """That number, or else the balanced choice."""
+        if number is not None:
+            return number
+        if len(self.parsers) == 1:
+            return min(self.parsers)
+        if self.balanced is None:
+            raise DmvoError("no point is marked as balanced; name one with --point")
+        return self.balanced
+
+    def plan(self, number: int | None = None) -> SavedPlan:
+        count = len(self.parsers)
+        if number is None and count > 1:
+            raise DmvoError(
+                f"this is a front of {count} schedules; take one with `dmvo pick`, or with point="
+            )
+        if number is not None and number not in self.parsers:
+            span = f"points {min(self.parsers)} to " if count > 1 else "point "
+            raise DmvoError(f"there is no point {number}, only {span}{max(self.parsers)}")
+        if number is None or count == 1:
+            return next(iter(self.parsers.values()))()
+        with located(f"point {number}"):
+            return self.parsers[number]()
 
 
 def read_schedule(
@@ -67,7 +100,7 @@ def _parse_points(data: bytes, suffix: str, options: ReadOptions) -> Points:
         return _from_workbook(data, options)
     text = to_text(data, options.encoding)
     if is_json(text, suffix):
-        return points_in_json(loads(text), _from_json)
+        return _points_in_json(loads(text), plan_in_json)
     return _points_in(parse_delimited(text), {}, options, escaped=True)
 
 
@@ -86,61 +119,47 @@ def _from_workbook(data: bytes, options: ReadOptions) -> Points:
 
 
 def _points_in(table: Table, facts: dict[str, Any], options: ReadOptions, escaped: bool) -> Points:
-    parse = partial(_from_table, options=options, escaped=escaped)
-    return points_in_table(table, partial(plan_in_table, facts=facts, options=options, parse=parse))
+    parse = partial(plan_in_table, facts=facts, options=options, escaped=escaped)
+    return _points_in_table(table, parse)
 
 
-def _from_table(table: Table, options: ReadOptions, escaped: bool) -> Schedule:
-    step = table.column("sequence")
-    stand_ins = (
-        {"operation": "sequence"} if step is not None and table.column("operation") is None else {}
-    )
-    column = {name: table.required(stand_ins.get(name, name)) for name in COLUMNS}
-    table.other_columns(column.values())
-    times = (row.cell(column[name]) for row in table.rows for name in COLUMNS[3:])
-    # The option may be meant for the instance, so what the schedule itself shows comes first.
-    mark = decimal_mark(times, table.usual_mark) or options.decimal
-    names = {
-        what: as_numbers(row.text(column[what], what) for row in table.rows) for what in COLUMNS[:3]
-    }
+def _points_in_json(document: Any, parse: Callable[[Any], SavedPlan]) -> Points:
+    front = document.get("front") if isinstance(document, dict) else None
+    if not isinstance(front, list) or "schedule" in document:
+        return Points({1: partial(parse, document)})
+    if not front:
+        raise DmvoError("'front' is empty")
 
-    def name(row: Row, what: str) -> Name:
-        found = names[what][row.text(column[what], what)]
-        return unescaped(found) if escaped and isinstance(found, str) else found
+    def plan(entry: Any) -> SavedPlan:
+        return parse({**document, "schedule": field(entry, "schedule")})
 
-    schedule = Schedule(
-        (
-            *(name(row, what) for what in COLUMNS[:3]),
-            *(row.time(column[what], what, mark) for what in COLUMNS[3:]),
-        )
-        for row in table.rows
-    )
-    if step is None:
-        return schedule
-    return _with_visits_named(schedule, [str(row.cell(step)) for row in table.rows])
+    index = _whole(document.get(BALANCED))
+    parsers = {number: partial(plan, entry) for number, entry in enumerate(front, start=1)}
+    return Points(dict(parsers), None if index is None else index + 1)
 
 
-def _with_visits_named(schedule: Schedule, steps: list[str]) -> Schedule:
-    """An operation that comes again is named by its step, as in a routing sheet."""
+def _points_in_table(table: Table, parse: Callable[[Table], SavedPlan]) -> Points:
+    headings = [str(cell).strip().casefold() for cell in table.header.cells]
+    if not (POINT in headings and BALANCED in headings and table.rows):
+        return Points({1: partial(parse, table)})
+    groups, balanced, column = defaultdict(list), None, headings.index(POINT)
+    for row in table.rows:
+        if (number := _whole(row.cell(column))) is None:
+            raise row.error(column, DmvoError("a point needs its number, such as 1"))
+        groups[number].append(row)
+        if str(row.cell(headings.index(BALANCED))).strip().casefold() == "yes":
+            balanced = number
+    ours = [place for place, name in enumerate(headings) if name in (POINT, BALANCED, *MEASURES)]
 
-    def key(task: Task) -> tuple[str, str]:
-        return folded(str(task.job)), folded(str(task.operation))
+    def blanked(row: Row) -> Row:
+        return row._replace(cells=["" if i in ours else cell for i, cell in enumerate(row.cells)])
 
-    first: dict[tuple[str, str], str] = {}
-    for task, step in sorted(zip(schedule, steps, strict=True), key=lambda pair: pair[0].start):
-        first.setdefault(key(task), step)
-    return Schedule(
-        task if first[key(task)] == step else replace(task, operation=f"{task.operation} ({step})")
-        for task, step in zip(schedule, steps, strict=True)
-    )
+    def plan(rows: list[Row]) -> SavedPlan:
+        return parse(replace(table, header=blanked(table.header), rows=list(map(blanked, rows))))
+
+    return Points({number: partial(plan, groups[number]) for number in sorted(groups)}, balanced)
 
 
-def _from_json(document: Any) -> SavedPlan:
-    entries = document if isinstance(document, list) else field(document, "schedule")
-    if not isinstance(entries, list):
-        raise DmvoError("'schedule' must be a list")
-    rows = []
-    for number, entry in enumerate(entries, start=1):
-        with located(f"schedule row {number}"):
-            rows.append(entry if isinstance(entry, list) else [field(entry, c) for c in COLUMNS])
-    return plan_in_json(document, entries, Schedule(rows))
+def _whole(value: object) -> int | None:
+    found = re.fullmatch(r"([0-9]{1,9})([.,]0*)?", str(value).strip())
+    return int(found[1]) if found else None

@@ -33,3 +33,11 @@ class Changes:
     after: tuple[Time, ...]
     # What the planner must know, such as work before `now` that cannot have taken place.
     notes: tuple[str, ...]
+    # Without one there is nothing to compare with, and nothing counts as moved or added.
+    has_old_plan: bool = True
+    # What has begun by `now`. These rows are history, and need not keep the shop's rules.
+    done: tuple[Task, ...] = ()
+    running: tuple[Task, ...] = ()
+    # The (job, operation) that a freeze has held on their machines, and the end of its period.
+    frozen: tuple[tuple[Name, Name], ...] = ()
+    frozen_until: Time | None = None

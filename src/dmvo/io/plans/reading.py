@@ -1,32 +1,37 @@
-"""What a plan's file has beyond a schedule's five columns: dates, its start, and fixed rows."""
+"""Parses one plan from a table or from JSON: its rows, its dates, and what is marked as fixed."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
 from dmvo.io.dates import Dates, Moment, from_serial, is_date
+from dmvo.io.exact_json import field
+from dmvo.io.numerals import decimal_mark
 from dmvo.io.options import ReadOptions, notify
 from dmvo.io.planner.roles import heading_of
 from dmvo.io.planner.sheet import yes_or_no
 from dmvo.io.planner.words import FIXED
 from dmvo.io.plans.saved import SavedPlan
 from dmvo.io.plans.tables import PLAN_START, REPLANNED
+from dmvo.io.sheets.delimited import unescaped
+from dmvo.io.sheets.names import as_numbers, folded
 from dmvo.io.sheets.rows import Cell, Row
 from dmvo.io.sheets.table import Table
 from dmvo.problem.clock import Clock
 from dmvo.problem.errors import DmvoError, located
-from dmvo.problem.schedule import Schedule
+from dmvo.problem.instance import Name
+from dmvo.problem.schedule import COLUMNS, Schedule, Task
 
 
 def plan_in_table(
     table: Table,
     facts: Mapping[str, Cell],
     options: ReadOptions,
-    parse: Callable[[Table], Schedule],
+    escaped: bool,
 ) -> SavedPlan:
-    """`facts` are from a summary sheet, and `parse` reads a table whose times are numbers."""
+    """`facts` are from a summary sheet. With `escaped`, it is a CSV file's table."""
     start, end = table.required("start"), table.required("end")
     headings = [heading_of(cell) for cell in table.header.cells]
     marks = [column for column, heading in enumerate(headings) if heading.bare in FIXED.split()]
@@ -51,7 +56,7 @@ def plan_in_table(
         facts = {key: next(filter(None, cells), "") for key, cells in columns.items()} | dict(facts)
         plan.unit = next((h.unit for h in headings if h.bare == "work" and h.unit), plan.unit)
         rows = _in_seconds(plan, rows, (start, end), facts, options)
-    plan.schedule = parse(replace(table, rows=rows))
+    plan.schedule = _from_table(replace(table, rows=rows), options, escaped)
     return plan
 
 
@@ -103,8 +108,61 @@ def _serial(cell: Cell) -> Moment | None:
     return from_serial(float(str(cell).replace(",", "."))) if is_serial else None
 
 
-def plan_in_json(document: Any, entries: list[Any], schedule: Schedule) -> SavedPlan:
+def _from_table(table: Table, options: ReadOptions, escaped: bool) -> Schedule:
+    step = table.column("sequence")
+    stand_ins = (
+        {"operation": "sequence"} if step is not None and table.column("operation") is None else {}
+    )
+    column = {name: table.required(stand_ins.get(name, name)) for name in COLUMNS}
+    table.other_columns(column.values())
+    times = (row.cell(column[name]) for row in table.rows for name in COLUMNS[3:])
+    # The option may be meant for the instance, so what the schedule itself shows comes first.
+    mark = decimal_mark(times, table.usual_mark) or options.decimal
+    names = {
+        what: as_numbers(row.text(column[what], what) for row in table.rows) for what in COLUMNS[:3]
+    }
+
+    def name(row: Row, what: str) -> Name:
+        found = names[what][row.text(column[what], what)]
+        return unescaped(found) if escaped and isinstance(found, str) else found
+
+    schedule = Schedule(
+        (
+            *(name(row, what) for what in COLUMNS[:3]),
+            *(row.time(column[what], what, mark) for what in COLUMNS[3:]),
+        )
+        for row in table.rows
+    )
+    if step is None:
+        return schedule
+    return _with_visits_named(schedule, [str(row.cell(step)) for row in table.rows])
+
+
+def _with_visits_named(schedule: Schedule, steps: list[str]) -> Schedule:
+    """An operation that comes again is named by its step, as in a routing sheet."""
+
+    def key(task: Task) -> tuple[str, str]:
+        return folded(str(task.job)), folded(str(task.operation))
+
+    first: dict[tuple[str, str], str] = {}
+    for task, step in sorted(zip(schedule, steps, strict=True), key=lambda pair: pair[0].start):
+        first.setdefault(key(task), step)
+    return Schedule(
+        task if first[key(task)] == step else replace(task, operation=f"{task.operation} ({step})")
+        for task, step in zip(schedule, steps, strict=True)
+    )
+
+
+def plan_in_json(document: Any) -> SavedPlan:
     """The numbers count, and the dates only stand beside them."""
+    entries = document if isinstance(document, list) else field(document, "schedule")
+    if not isinstance(entries, list):
+        raise DmvoError("'schedule' must be a list")
+    rows = []
+    for number, entry in enumerate(entries, start=1):
+        with located(f"schedule row {number}"):
+            rows.append(entry if isinstance(entry, list) else [field(entry, c) for c in COLUMNS])
+    schedule = Schedule(rows)
     rows = [entry if isinstance(entry, dict) else {} for entry in entries]
     fixed = [place for place, row in enumerate(rows) if yes_or_no(str(row.get("fixed") or "no"))]
     plan = SavedPlan(schedule, fixed)

@@ -6,12 +6,16 @@ from typing import Any
 
 from dmvo.io.planner.shop import PlannersShop
 from dmvo.problem.changes import Changes
+from dmvo.problem.clock import Clock
 from dmvo.problem.instance import Instance, Name
 from dmvo.problem.outcome import Outcome
-from dmvo.problem.schedule import COLUMNS, Schedule
+from dmvo.problem.schedule import COLUMNS, Schedule, Task
 
 Rows = list[list[Any]]
 PLAN_START, REPLANNED = "plan start", "replanned at"
+SCHEDULE_SHEET, SUMMARY_SHEET = "schedule", "summary"
+# The columns that tell the points of a front apart.
+POINT, BALANCED = "point", "balanced"
 
 
 class DatedPlan:
@@ -88,3 +92,20 @@ class DatedPlan:
 
     def _item(self, job: Name) -> list[Any]:
         return [getattr(self._items[job], part) for part in self._known]
+
+
+def changes_table(changes: Changes, clock: Clock) -> list[list[Any]]:
+    def place(task: Task | None) -> list[Any]:
+        return [task.machine, clock.date(task.start), clock.date(task.end)] if task else [None] * 3
+
+    listed = [
+        *((new, "moved", old, new) for old, new in changes.moved),
+        *((new, "new end", old, new) for old, new in changes.resized),
+        *((task, "added", None, task) for task in changes.added),
+        *((task, "dropped", task, None) for task in changes.dropped),
+    ]
+    parts = [f"{age} {part}" for age in ("old", "new") for part in ("machine", "start", "end")]
+    return [["job", "operation", "change", *parts]] + [
+        [task.job, task.operation, kind, *place(old), *place(new)]
+        for task, kind, old, new in listed
+    ]
