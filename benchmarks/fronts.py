@@ -19,7 +19,7 @@ from speed import solve
 
 import dmvo
 from dmvo.catalogue.catalog import catalog
-from dmvo.cli.inputs import load
+from dmvo.catalogue.fetch import find
 from dmvo.experiment.indicators import Normaliser, coverage
 from dmvo.problem.factories import generate_factory
 from dmvo.problem.front import undominated
@@ -39,7 +39,7 @@ def known(basis):
 
 def search(name, seconds, options, algorithm="dmvo-ts"):
     limit = seconds * options.scale
-    instance, _ = load(name)
+    instance, _ = find(name)
     return dmvo.solve_front(
         instance, LOADS, algorithm, seed=options.seed, time_limit=limit, workers=2
     )
@@ -85,7 +85,7 @@ def hypervolume(options):
 
 def within(name, algorithm, evaluations, options):
     """Both plan by their budget, so it must fit. mo-dmvo's iterations vary in their cost."""
-    instance, iterations = load(name)[0], evaluations if algorithm == "dmvo-ts" else 10
+    instance, iterations = find(name)[0], evaluations if algorithm == "dmvo-ts" else 10
     while True:
         front = dmvo.solve_front(
             instance, LOADS, algorithm, seed=options.seed, iterations=iterations, workers=2

@@ -4,7 +4,8 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from dmvo.io.instances import read
+    from dmvo.catalogue.catalog import best_known
+    from dmvo.catalogue.fetch import read
     from dmvo.io.schedules import read_schedule
     from dmvo.io.sheets.frames import from_dataframe
     from dmvo.plotting.front import plot_front
@@ -32,6 +33,7 @@ __all__ = [
     "Operation",
     "Result",
     "Schedule",
+    "best_known",
     "check",
     "decode",
     "from_dataframe",
@@ -53,12 +55,13 @@ _HOMES = {
     "Operation": "problem.jobs",
     "Result": "problem.result",
     "Schedule": "problem.schedule",
+    "best_known": "catalogue.catalog",
     "check": "problem.checker",
     "decode": "search.encoding",
     "from_dataframe": "io.sheets.frames",
     "plot_front": "plotting.front",
     "plot_gantt": "plotting.gantt",
-    "read": "io.instances",
+    "read": "catalogue.fetch",
     "read_schedule": "io.schedules",
     "solve": "search.solver",
     "solve_front": "search.fronts.solver",

@@ -32,7 +32,9 @@ _SOURCES = {
     "compiled": "values compiled from the literature, which may be stale",
     "quoted": "Marci172/schweminOPT-schedules, second-hand and in part unreviewed",
     "kacem02": "a proof by CP-SAT",
+    "workers": "public schedules for the FJSSP-W competition, whose entries may be shorter",
 }
+MEANS_SOURCE = "computed from the results stored in wrqccc/FJSP-DRL (Wang and others)"
 
 
 @dataclass(frozen=True)
@@ -42,9 +44,9 @@ class Entry:
     jobs: int
     machines: int
     operations: int
-    # Both bounds are for `objective`, and say nothing about any other.
-    lower_bound: int
-    upper_bound: int
+    # Both bounds are for `objective`, and say nothing about any other. Song's sets have none.
+    lower_bound: int | None
+    upper_bound: int | None
     sha256: str
     url: str
     file_name: str
@@ -52,7 +54,7 @@ class Entry:
     source: str
     # "start:stop" where the instance is only part of the download.
     byte_slice: str = ""
-    bounds: Literal["current", "compiled", "quoted"] = "current"
+    bounds: Literal["current", "compiled", "quoted"] | None = "current"
     objective: str = "makespan"
     # Of the instances that are made by giving due dates to the jobs of another's file.
     due_factor: str | None = None
@@ -65,7 +67,7 @@ class Entry:
 
     def best_known(self, objective: str) -> str | None:
         """The value with its source, if it is for this objective."""
-        if objective != self.objective:
+        if objective != self.objective or self.upper_bound is None:
             return None
         published = (
             "" if self.published_2017 is None else f"; published in 2017: {self.published_2017}"
@@ -85,14 +87,14 @@ def _rows(table: str) -> Iterator[dict[str, Any]]:
 def _flexible() -> list[Entry]:
     """The flexible job shops, which the groups `all` and `open` are about."""
     entries = (
-        Entry(
-            **row,
-            file_name=f"{row['name']}.fjs",
-            source=_SOURCES.get(row["name"], _SOURCES["fjsplib"]),
-        )
+        _fjs_entry(row, _SOURCES.get(row["name"], _SOURCES["fjsplib"]))
         for row in _rows("catalog.tsv")
     )
     return sorted(entries, key=_natural_order)
+
+
+def _fjs_entry(row: dict[str, Any], source: str) -> Entry:
+    return Entry(**row, file_name=f"{row['name']}.fjs", source=source)
 
 
 @cache
@@ -113,8 +115,21 @@ def catalog() -> dict[str, Entry]:
         )
         for row in _rows("tardiness.tsv")
     ]
-    wider = sorted([*more.values(), *derived], key=_natural_order)
+    workers = [_fjs_entry(row, _SOURCES["workers"]) for row in _rows("workers.tsv")]
+    unbounded = dict.fromkeys(["lower_bound", "upper_bound", "bounds"])
+    song = [_fjs_entry(row | unbounded, source="") for row in _rows("song.tsv")]
+    wider = sorted([*more.values(), *derived, *workers, *song], key=_natural_order)
     return {entry.name: entry for entry in (*_flexible(), *wider)}
+
+
+def best_known(name: str) -> int | None:
+    """The best known value of a public instance, such as "mk01", or None if there is none.
+
+    It is a makespan, except in the group `tardiness`, where it is the weighted tardiness.
+    """
+    if str(name).lower() not in catalog():
+        raise unknown("instance", name, catalog())
+    return catalog()[name.lower()].upper_bound
 
 
 def _natural_order(entry: Entry) -> tuple[str, str]:
@@ -125,15 +140,25 @@ def _natural_order(entry: Entry) -> tuple[str, str]:
 def groups() -> dict[str, tuple[str, ...]]:
     """The families, and other names that stand for several instances."""
     entries = catalog().values()
-    families = dict.fromkeys([*(entry.family for entry in entries), "hurink", "jsp"])
+    families = dict.fromkeys([*(entry.family for entry in entries), "hurink", "jsp", "song"])
     return {
         **{f: tuple(e.name for e in entries if e.family.startswith(f)) for f in families},
         "paper": PAPER,
         "tardiness": tuple(e.name for e in entries if e.objective == "tardiness"),
-        "open": tuple(e.name for e in _flexible() if e.lower_bound < e.upper_bound),
+        "open": tuple(e.name for e in _flexible() if e.lower_bound != e.upper_bound),
         "all": tuple(e.name for e in _flexible()),
         "everything": tuple(catalog()),
     }
+
+
+@cache
+def published_means() -> dict[str, dict[str, tuple[float, float]]]:
+    """Others' mean makespan and seconds over a whole family, by family and algorithm."""
+    means: dict[str, dict[str, tuple[float, float]]] = {}
+    for row in _rows("song-means.tsv"):
+        figures = float(row["mean"]), float(row["seconds"])
+        means.setdefault(row["family"], {})[row["algorithm"]] = figures
+    return means
 
 
 def is_known(name: str) -> bool:

@@ -1,14 +1,16 @@
-"""Gets instance files from a mirror folder or their pinned addresses, checked by SHA-256."""
+"""Reads instances by name. Files come from a mirror or their address, checked by SHA-256."""
 
 import hashlib
 import os
 from pathlib import Path
+from typing import Any
 
 import platformdirs
 
-from dmvo.catalogue.catalog import Entry
+from dmvo.catalogue.catalog import GENERATED, Entry, catalog
 from dmvo.io.atomic import write_atomically
-from dmvo.problem.errors import DmvoError
+from dmvo.io.options import ReadOptions, spelt_out
+from dmvo.problem.errors import DmvoError, unknown
 from dmvo.problem.instance import Instance
 
 MIRROR_VARIABLE = "DMVO_MIRROR"
@@ -45,12 +47,42 @@ def fetch(entry: Entry, folder: Path, mirror: Path | None, deadline: float = 30)
     return folder / entry.file_name
 
 
+@spelt_out
+def read(path: str | os.PathLike[str], **options: Any) -> Instance:
+    """Read a text format such as .fjs, JSON, a routing sheet, or a planner's workbook.
+
+    Sheets may be CSV, TSV or xlsx, and a folder of CSV files is read like a workbook. If no
+    file has the name, it may be that of a public instance, such as "mk01", which is fetched.
+
+    The keywords settle what a file leaves open, and an error or a warning names the one
+    that is needed. They are the command line's options, as docs/files.md describes them.
+    """
+    return find(Path(path) if os.path.exists(path) else path, **options)[0]
+
+
+def find(source: str | os.PathLike[str], **options: Any) -> tuple[Instance, Entry | None]:
+    """The instance in a file, or else the one of that name with its entry in the catalogue."""
+    # Imported here, since commands that only list or fetch need no reader.
+    from dmvo.io import instances
+
+    if isinstance(source, str) and not os.path.isfile(source):
+        asked = ReadOptions(**options)
+        if entry := catalog().get(source.lower()):
+            return instances.as_asked(load(entry), asked), None if asked.due_factor else entry
+        if source in GENERATED:
+            return instances.as_asked(GENERATED[source](), asked), None
+        if not os.path.exists(source) and source == Path(source).stem:
+            hint = unknown("instance", source, [*catalog(), *GENERATED])
+            raise DmvoError(f"There is no file '{source}'. {hint}")
+    return instances.read(source, **options), None
+
+
 def load(entry: Entry) -> Instance:
     """From the mirror, or else through the user's own store."""
-    from dmvo.io.instances import read
+    from dmvo.io import instances
 
     mirror = mirror_from_environment()
-    return read(fetch(entry, mirror or user_store(), mirror), **entry.read_options)
+    return instances.read(fetch(entry, mirror or user_store(), mirror), **entry.read_options)
 
 
 def from_mirror(entry: Entry, mirror: Path) -> bytes:

@@ -15,7 +15,7 @@ Selection = Annotated[
     ),
 ]
 _COLUMNS = {
-    "name": "<12",
+    "name": "<15",
     "family": "<13",
     "jobs": ">4",
     "machines": ">8",
@@ -28,8 +28,8 @@ _COLUMNS = {
 def instances(names: Selection = None) -> None:
     """List public instances, with their best known bounds.
 
-    'all' is the flexible job shops. 'everything' adds the families jsp, dafjs, yfjs, sdst and
-    tardiness. Compiled bounds may be stale, and quoted ones are second-hand.
+    'all' is the flexible job shops. 'everything' adds the families jsp, dafjs, yfjs, sdst,
+    tardiness, workers and song. Compiled bounds may be stale, and quoted ones are second-hand.
     """
     entries = select(names or ["all"])
     columns = dict(_COLUMNS)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from dmvo.catalogue.catalog import Entry
-from dmvo.cli import inputs
+from dmvo.catalogue.fetch import find
 from dmvo.io.dates import given_date, is_date
 from dmvo.io.numerals import is_numeral, to_number
 from dmvo.io.options import ReadOptions, notify
@@ -59,7 +59,7 @@ def load_with_plan(
     until = [given_date(reading["until"], "--until", order)] if reading["until"] else []
     until += [saved.clock.date(saved.schedule.makespan)] if saved.clock else []
     last = max(filter(None, [*until, moment]), default=None)
-    instance, entry = inputs.load(source, **{**reading, "start": origin, "until": last})
+    instance, entry = find(source, **{**reading, "start": origin, "until": last})
     with blamed_on(path):
         points = {number: one.for_shop(instance) for number, one in plans.items()}
     plan = points[last_point]

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from dmvo.catalogue.fetch import find
 from dmvo.cli import inputs
 from dmvo.plotting import CHART_SUFFIXES
 from dmvo.problem.errors import DmvoError, located
@@ -83,7 +84,7 @@ def solve(
     elif now is not None:
         raise DmvoError("--now needs the old plan as --initial. For a new plan, use --start.")
     else:
-        case = Situation(*inputs.load(source, **reading))
+        case = Situation(*find(source, **reading))
 
     if case.plan is not None and case.now is None and not case.fixed:
         with located(initial):
