@@ -91,7 +91,7 @@ def made_up_fronts():
 def whole_report():
     def write(plan):
         write_tables(plan)
-        write_figures(plan, 1)
+        write_figures(plan)
         write_page(plan)
         return (plan.report_folder / "report.html").read_text("utf-8")
 

@@ -10,7 +10,8 @@ import pytest
 
 from dmvo.experiment.instances import plan_instances
 from dmvo.problem.measures import MEASURES, Measure
-from dmvo.report import bounds, contents
+from dmvo.report import contents
+from dmvo.report.study import credits
 from dmvo.report.tables import results, runs, significance
 from dmvo.tracking.links import charts_link
 
@@ -93,5 +94,5 @@ def test_bounds_are_marked_and_credited(made_up):
     table = results.table1(study)
     assert [row[table.columns.index("UB is")] for row in table.rows] == ["", "", "compiled", ""]
     assert "For 1 instance the UB is only compiled" in results.summary(study).note
-    credits = {names[0]: source for source, names in bounds.credits(study.plan).items()}
-    assert (credits["mk01"][:7], credits["yfjs01"]) == ("FJSPLib", "the config")
+    credited = {names[0]: source for source, names in credits(study.plan).items()}
+    assert (credited["mk01"][:7], credited["yfjs01"]) == ("FJSPLib", "the config")

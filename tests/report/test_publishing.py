@@ -1,13 +1,9 @@
 import json
 from pathlib import Path
 
-from matplotlib.ft2font import FT2Font
-from support import ROOT
-
 from dmvo import __version__
 from dmvo.experiment import records
 from dmvo.experiment.colours import look
-from dmvo.report.figures.font import slim_font
 from dmvo.report.publishing import write_manifest
 from dmvo.report.tables import runs, write_tables
 
@@ -61,12 +57,3 @@ def test_no_two_algorithms_look_alike(made_up):
     plan = made_up(flat, ["mk01"], ["dmvo", "mvo", "pso", "gwo", "ga-ts", sweep], 1).plan
     looks = {tuple(look(plan, algorithm).values()) for algorithm in plan.algorithms}
     assert len(looks) == len(plan.algorithms) == 13
-
-
-def test_the_slim_font_has_every_character_that_figures_use(tmp_path):
-    package = ROOT / "src" / "dmvo"
-    sources = [*package.glob("plotting/*.py"), *package.glob("report/figures/*.py")]
-    used = set("".join(path.read_text("utf-8") for path in sources)) - {"\n"}
-    font = FT2Font(str(slim_font("DejaVu Sans", ["Fräse"], tmp_path)))
-    assert [character for character in used if not font.get_char_index(ord(character))] == []
-    assert slim_font("DejaVu Sans", ["Фреза"], tmp_path) is None

@@ -21,11 +21,10 @@ rule figures:
         list(captioned("figures", contents.figures(plan), "png", ["pdf"])),
     log:
         f"{RESULTS}/logs/figures.log",
-    threads: min(4, len(plan.instances))
     params:
         version=REPORT_VERSION,
     shell:
-        "{STEP} figures {EXPERIMENT} {threads} >{log} 2>&1"
+        "{STEP} figures {EXPERIMENT} >{log} 2>&1"
 
 
 if contents.is_large(plan):

@@ -7,8 +7,7 @@ import numpy as np
 
 from dmvo.experiment.plan import PlannedAlgorithm
 from dmvo.problem.arrays.shop import Array
-from dmvo.report.runs import Axis, Run
-from dmvo.report.study import Study
+from dmvo.report.study import Axis, Run, Study
 
 
 class Cut(NamedTuple):

@@ -88,6 +88,14 @@ def figures(plan: Plan) -> list[Item]:
     ]
 
 
+def figure(plan: Plan, name: str) -> Item:
+    """Also one that is drawn only on request."""
+    kind, _, instance = name.partition("-")
+    if kind in _CATEGORIES:
+        return Item(kind, _CATEGORIES[kind], instance)
+    return next(item for item in figures(plan) if item.name == name)
+
+
 def of_each_instance(plan: Plan) -> tuple[str, str]:
     return "convergence", "front" if plan.goal.is_front else "gantt"
 

@@ -8,8 +8,7 @@ import numpy as np
 
 from dmvo.experiment.plan import PlannedAlgorithm, PlannedInstance
 from dmvo.problem.arrays.shop import Array
-from dmvo.report.runs import Axis, Run
-from dmvo.report.study import Study
+from dmvo.report.study import Axis, Run, Study
 
 # A logarithmic axis spans at least this factor, so that it shows two powers of ten.
 LEAST_SPAN = 100

@@ -12,8 +12,7 @@ from dmvo.experiment.records import Record
 from dmvo.problem.arrays.shop import Array
 from dmvo.problem.times import Time
 from dmvo.report.budgets import cut_off
-from dmvo.report.runs import Axis, Run, common_fields
-from dmvo.report.study import Criterion, Study
+from dmvo.report.study import Axis, Criterion, Run, Study, common_fields
 
 Vector = tuple[Time, ...]
 
@@ -39,7 +38,7 @@ _AT_EQUAL: dict[Axis, str] = {
 @dataclass(frozen=True)
 class FrontRun(Run):
     front: list[Vector]
-    yardstick: Normaliser
+    normaliser: Normaliser
     # A point for each row of the trace but the last, which is the end of the run.
     arrivals: Array
     _volumes: dict[int, float] = field(default_factory=dict)
@@ -53,13 +52,13 @@ class FrontRun(Run):
         if count > len(self.arrivals):
             return self.value
         if count not in self._volumes:
-            seen = self.yardstick.hypervolume(self.arrivals[:count]) if count else np.nan
+            seen = self.normaliser.hypervolume(self.arrivals[:count]) if count else np.nan
             self._volumes[count] = min(seen, self.value)
         return self._volumes[count]
 
 
-def _front_run(record: Record, goal: Goal, yardstick: Normaliser) -> FrontRun:
-    scores = yardstick.indicators(record.front)
+def _front_run(record: Record, goal: Goal, normaliser: Normaliser) -> FrontRun:
+    scores = normaliser.indicators(record.front)
     end = record.iterations, record.evaluations, record.seconds
     return FrontRun(
         **common_fields(record, goal),
@@ -67,7 +66,7 @@ def _front_run(record: Record, goal: Goal, yardstick: Normaliser) -> FrontRun:
         value=scores["hypervolume"],
         scores=scores,
         front=record.front,
-        yardstick=yardstick,
+        normaliser=normaliser,
         arrivals=np.array([arrival.values for arrival in record.arrivals], dtype=float),
     )
 
@@ -81,17 +80,17 @@ class FrontStudy(Study):
     gap_note = "A gap is the percentage of the reference front's hypervolume that a run lacks."
 
     def __init__(self, plan: Plan) -> None:
-        self.yardsticks: dict[str, Normaliser] = {}
+        self.normalisers: dict[str, Normaliser] = {}
         self._volumes: dict[str, float] = {}
         super().__init__(plan)
 
     def _load(self, instance: PlannedInstance) -> dict[str, list[Run]]:
         records = self._records(instance)
-        yardstick = Normaliser(record.front for own in records.values() for record in own)
-        self.yardsticks[instance.name] = yardstick
-        self._volumes[instance.name] = yardstick.hypervolume(yardstick.reference_front)
+        normaliser = Normaliser(record.front for own in records.values() for record in own)
+        self.normalisers[instance.name] = normaliser
+        self._volumes[instance.name] = normaliser.hypervolume(normaliser.reference_front)
         return {
-            label: [_front_run(record, self.plan.goal, yardstick) for record in own]
+            label: [_front_run(record, self.plan.goal, normaliser) for record in own]
             for label, own in records.items()
         }
 
@@ -147,7 +146,7 @@ class FrontStudy(Study):
     def finders(self, instance: PlannedInstance) -> Iterator[tuple[Vector, list[PlannedAlgorithm]]]:
         """Each point of the reference front, with the algorithms that found it."""
         found = [(one, self.points(instance, one)) for one in self.plan.algorithms]
-        undominated = set(map(tuple, self.yardsticks[instance.name].reference_front.tolist()))
+        undominated = set(map(tuple, self.normalisers[instance.name].reference_front.tolist()))
         for point in sorted(set().union(*(points for _, points in found))):
             if tuple(map(float, point)) in undominated:
                 yield point, [algorithm for algorithm, points in found if point in points]

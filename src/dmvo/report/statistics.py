@@ -1,17 +1,14 @@
-"""Tests of significance, all two-sided. Smaller values are better throughout.
-
-SciPy is imported where it is needed, since that takes longer than all the tests.
-"""
+"""Tests of significance."""
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
 from dmvo.problem.arrays.shop import Array
-from dmvo.report.permutations import doubled_ranks, rank_sum_p, signed_rank_p
 
 ALPHA = 0.05
 # Larger samples get the normal approximation.
@@ -111,3 +108,43 @@ def friedman(scores: Array) -> tuple[float, float] | None:
 
 def mean_ranks(scores: Array) -> Array:
     return np.mean([doubled_ranks(row) for row in scores], axis=0) / 2
+
+
+def doubled_ranks(values: Array) -> Array:
+    """Tied values share their mean rank, and twice that is a whole number."""
+    ordered = np.sort(values)
+    return ordered.searchsorted(values, "left") + ordered.searchsorted(values, "right") + 1
+
+
+def rank_sum_p(ranks: Array, size: int) -> float:
+    """Two-sided, for the sum of the first `size` ranks against that of any so many."""
+    chances = _sums_of_some(tuple(sorted(ranks.tolist())), size)
+    return _two_sided(chances, int(ranks[:size].sum()))
+
+
+def signed_rank_p(ranks: Array, positive: Array) -> float:
+    """Two-sided, for the sum of the positive ranks against that with any signs."""
+    ways = np.zeros(ranks.sum() + 1)
+    ways[0], reach = 1, 1
+    for rank in np.sort(ranks):
+        ways[rank : rank + reach] += ways[:reach]
+        reach += rank
+    return _two_sided(ways / ways.sum(), int(ranks[positive].sum()))
+
+
+@lru_cache(maxsize=1024)
+def _sums_of_some(ranks: tuple[int, ...], size: int) -> Array:
+    """The chance of each sum of `size` of these ascending ranks."""
+    # A row for each number of ranks taken so far, and a column for each sum.
+    ways = np.zeros((size + 1, sum(ranks[-size:]) + 1))
+    ways[0, 0] = 1
+    for seen, rank in enumerate(ranks):
+        # The rows that are reached, and that the remaining ranks can still fill up.
+        low, high = max(0, size - len(ranks) + seen), min(seen + 1, size)
+        reach = sum(ranks[seen - high + 1 : seen]) + 1
+        ways[low + 1 : high + 1, rank : rank + reach] += ways[low:high, :reach]
+    return ways[size] / ways[size].sum()
+
+
+def _two_sided(chances: Array, observed: int) -> float:
+    return float(min(1, 2 * chances[: observed + 1].sum(), 2 * chances[observed:].sum()))

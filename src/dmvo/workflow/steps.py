@@ -37,16 +37,16 @@ def tables(plan: Plan) -> None:
     write_tables(plan)
 
 
-def figures(plan: Plan, processes: str) -> None:
+def figures(plan: Plan) -> None:
     from dmvo.report.figures import write_figures
 
-    write_figures(plan, int(processes))
+    write_figures(plan)
 
 
 def figure(plan: Plan, kind: str, instance: str) -> None:
-    from dmvo.report.figures import write_figure
+    from dmvo.report.figures import write_figures
 
-    write_figure(plan, kind, instance)
+    write_figures(plan, [f"{kind}-{instance}"])
 
 
 def page(plan: Plan) -> None:

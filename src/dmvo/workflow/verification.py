@@ -17,7 +17,7 @@ from dmvo.experiment.records import read_batch
 from dmvo.io.exact_json import dumps
 from dmvo.io.sheets.delimited import unescaped
 from dmvo.problem.errors import DmvoError
-from dmvo.report.runs import outcome
+from dmvo.report.study import outcome
 from dmvo.workflow.launch import snakemake_command
 
 Key = tuple[str, str, int]

@@ -39,7 +39,7 @@ def progress(study: FrontStudy) -> Figure:
 def front(study: FrontStudy, instance: PlannedInstance) -> Figure:
     """A panel for each pair of objectives."""
     plan = study.plan
-    fronts = [study.yardsticks[instance.name].reference_front]
+    fronts = [study.normalisers[instance.name].reference_front]
     fronts += [study.median_front(instance, algorithm) for algorithm in plan.algorithms]
     names = ["reference front", *map(shown, plan.algorithms)]
     styles = [_REFERENCE] + [

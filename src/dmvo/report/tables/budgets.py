@@ -1,8 +1,7 @@
 """Tables of all algorithms at an equal number of evaluations, and at equal time."""
 
 from dmvo.report.budgets import cut_off
-from dmvo.report.runs import Axis
-from dmvo.report.study import Study, shown
+from dmvo.report.study import Axis, Study, shown
 from dmvo.report.tables.model import Cell, Table, rounded
 
 

@@ -3,11 +3,8 @@
 import numpy as np
 
 from dmvo.report import paper
-from dmvo.report.claims import judge
-from dmvo.report.claims.headline import COLUMNS, measure
-from dmvo.report.claims.rivals import duels
-from dmvo.report.runs import Axis
-from dmvo.report.study import Study, shown
+from dmvo.report.claims import COLUMNS, duels, judge, measure
+from dmvo.report.study import Axis, Study, shown
 from dmvo.report.tables.budgets import budget_cell
 from dmvo.report.tables.model import Cell, Table, rounded
 from dmvo.report.tables.significance import verdict

@@ -91,7 +91,7 @@ def normalisation(study: FrontStudy) -> Table:
     for instance in plan.instances:
         every = _columns(point for a in plan.algorithms for point in study.points(instance, a))
         ends = (end for values in every for end in (min(values), max(values)))
-        size = len(study.yardsticks[instance.name].reference_front)
+        size = len(study.normalisers[instance.name].reference_front)
         rows.append([instance.name, *ends, size, rounded(study.known(instance), study.places)])
     labels = [MEASURES[name].label for name in plan.goal.front]
     groups = [("", 1), *((capital(label), 2) for label in labels), ("Reference front", 2)]

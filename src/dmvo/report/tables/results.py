@@ -6,11 +6,11 @@ import numpy as np
 
 from dmvo.experiment.plan import PlannedAlgorithm, PlannedInstance
 from dmvo.problem.times import exact
-from dmvo.report import bounds, contents, paper
+from dmvo.report import contents, paper
 from dmvo.report.contents import EXACT_SOLVERS
 from dmvo.report.labels import counted
 from dmvo.report.paper import QUOTED, RIVALS
-from dmvo.report.study import Study, shown, whose
+from dmvo.report.study import Study, provenance, shown, whose, with_best_known
 from dmvo.report.tables.model import Cell, Table, rounded
 
 
@@ -58,15 +58,15 @@ def ablation(study: Study) -> Table:
 
 
 def _by_instance(study: Study, algorithms: list[PlannedAlgorithm], title: str) -> Table:
-    plan, bounded = study.plan, bounds.bounded(study.plan)
-    has_bounds, marked = bool(bounded), any(map(bounds.mark, bounded))
+    plan, bounded = study.plan, with_best_known(study.plan)
+    has_bounds, marked = bool(bounded), any(map(provenance, bounded))
     lead = ["Instance", "Size", *["UB"] * has_bounds, *["UB is"] * marked]
     each = ["Best", "Avg", *["PRD"] * has_bounds]
     rows = []
     for instance in plan.instances:
         row: list[Cell] = [instance.name, f"{instance.jobs}×{instance.machines}"]
         row += [best_known(instance)] * has_bounds
-        row += [bounds.mark(instance)] * marked
+        row += [provenance(instance)] * marked
         for a in algorithms:
             row += [study.best(instance, a), rounded(study.values(instance, a).mean())]
             row += [rounded(_prd(study, instance, a)) if instance.best_known else None] * has_bounds
@@ -90,10 +90,10 @@ def best_known(instance: PlannedInstance) -> Cell:
 
 
 def _about_bounds(study: Study) -> str:
-    bounded, note = bounds.bounded(study.plan), ""
+    bounded, note = with_best_known(study.plan), ""
     if zeros := sum(instance.best_known == 0 for instance in bounded):
         note += f" A UB of 0 has no PRD, so MPRD leaves out {zeros} of the instances."
-    if marks := [mark for mark in map(bounds.mark, bounded) if mark]:
+    if marks := [mark for mark in map(provenance, bounded) if mark]:
         note += (
             f" For {counted(marks, 'instance')} the UB is only {' or '.join(sorted(set(marks)))} "
             "from the literature, and may be stale: beating it is no record."
@@ -107,7 +107,7 @@ def _prd(study: Study, instance: PlannedInstance, algorithm: PlannedAlgorithm) -
 
 def _totals(study: Study, algorithm: PlannedAlgorithm) -> tuple[Cell, Cell]:
     """MPRD and the count at UB, over the instances that have a UB."""
-    bounded = bounds.bounded(study.plan)
+    bounded = with_best_known(study.plan)
     prd = [_prd(study, instance, algorithm) for instance in bounded if instance.best_known]
     at_ub = sum(_prd(study, instance, algorithm) <= 0 for instance in bounded)
     return rounded(float(np.mean(prd))) if prd else None, at_ub if bounded else None
@@ -126,7 +126,7 @@ def summary(study: Study) -> Table:
         for algorithm in plan.algorithms
     ]
     note = f"Means are over all runs. {study.gap_note}"
-    if bounded := len(bounds.bounded(study.plan)):
+    if bounded := len(with_best_known(study.plan)):
         note += f" At UB counts the instances, of {bounded}, whose best run reaches or beats it."
     note += _about_bounds(study) + unsolved(study) + study.power_note
     if plan.goal.stated and any(algorithm.origin == "paper" for algorithm in plan.algorithms):
