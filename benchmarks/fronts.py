@@ -21,9 +21,8 @@ import dmvo
 from dmvo.catalogue.catalog import catalog
 from dmvo.catalogue.fetch import find
 from dmvo.experiment.indicators import Normaliser, coverage
-from dmvo.problem.factories import generate_factory
 from dmvo.problem.front import undominated
-from dmvo.problem.generator import generate
+from dmvo.problem.generator import generate, generate_factory
 
 LOADS = "makespan", "workload", "max_workload"
 

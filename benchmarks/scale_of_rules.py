@@ -7,7 +7,7 @@ from pathlib import Path
 from speed import solve
 
 import dmvo
-from dmvo.problem.factories import generate_factory
+from dmvo.problem.generator import generate_factory
 
 
 def main(folder):

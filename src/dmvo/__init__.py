@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from dmvo.problem.front import Front
     from dmvo.problem.instance import Instance
     from dmvo.problem.jobs import Job, Operation
-    from dmvo.problem.machine import Machine
+    from dmvo.problem.resources import Machine, Operator
     from dmvo.problem.result import Result
     from dmvo.problem.schedule import Schedule
     from dmvo.search.encoding import decode
@@ -31,6 +31,7 @@ __all__ = [
     "Job",
     "Machine",
     "Operation",
+    "Operator",
     "Result",
     "Schedule",
     "best_known",
@@ -51,8 +52,9 @@ _HOMES = {
     "Front": "problem.front",
     "Instance": "problem.instance",
     "Job": "problem.jobs",
-    "Machine": "problem.machine",
+    "Machine": "problem.resources",
     "Operation": "problem.jobs",
+    "Operator": "problem.resources",
     "Result": "problem.result",
     "Schedule": "problem.schedule",
     "best_known": "catalogue.catalog",

@@ -8,7 +8,7 @@ from shops import small_shop
 
 from dmvo import DmvoError, Instance, Job, Machine, Operation, check, solve
 from dmvo.problem.arrays.packing import Packing
-from dmvo.problem.limits import LIMITS
+from dmvo.problem.errors import LIMITS
 
 STEP = [{"M": 1}]
 

@@ -13,9 +13,9 @@ from dmvo.problem.checker import check
 from dmvo.problem.clock import Clock
 from dmvo.problem.errors import DmvoError
 from dmvo.problem.instance import Instance, Name
-from dmvo.problem.machine import Machine, Window
 from dmvo.problem.measures import MEASURES
 from dmvo.problem.outcome import Outcome
+from dmvo.problem.resources import Machine, Window
 from dmvo.problem.result import Result
 from dmvo.problem.schedule import Schedule, Task
 from dmvo.problem.times import Time

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from dmvo.problem.instance import Instance, Name
-from dmvo.problem.machine import Machine
 from dmvo.problem.outcome import Outcome, Placed, Setup
+from dmvo.problem.resources import Machine
 from dmvo.problem.schedule import Schedule, Task
 from dmvo.problem.times import Time
 

@@ -1,8 +1,19 @@
-"""The one exception that users are meant to see, and help with wording it."""
+"""The one exception that users are meant to see, help with wording it, and limits on size."""
 
 import difflib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+
+# Over the whole shop. docs/shops.md says the same.
+LIMITS = {
+    "windows of downtime": 2_000_000,
+    "setup entries": 2_000_000,
+    "transport entries": 1_000_000,
+    "precedences": 2_000_000,
+    "operators": 10_000,
+    "tools": 10_000,
+    "durations by operator": 5_000_000,
+}
 
 
 class DmvoError(ValueError):
@@ -26,6 +37,11 @@ def unknown(kind: str, name: object, valid: Iterable[str]) -> DmvoError:
     is_plain = str(name).isprintable() and len(str(name)) <= 80
     quoted = f"'{name}'" if is_plain else shorten(name)
     return DmvoError(f"Unknown {kind} {quoted}.{hint}")
+
+
+def require_at_most(count: int, what: str) -> None:
+    if count > LIMITS[what]:
+        raise DmvoError(f"{count:,} {what} exceed the limit of {LIMITS[what]:,}")
 
 
 def shorten(value: object, width: int = 40) -> str:

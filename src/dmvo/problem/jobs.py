@@ -1,14 +1,31 @@
-"""Jobs and their operations. Each checks its own values as it is made."""
+"""Jobs, their operations and the modes in which those can run. Each checks its own values."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from dmvo.problem.errors import DmvoError, located, shorten, unknown
 from dmvo.problem.names import Name, named, pairs_of, require_distinct, valid_name, valid_names
 from dmvo.problem.times import Time, amount, exact
 
 _set = object.__setattr__
+
+
+class Mode(NamedTuple):
+    """One way to run an operation: a duration, and the resources that it holds."""
+
+    machine: Name
+    duration: Time
+    operator: Name | None = None
+    tool: Name | None = None
+
+
+class Option(NamedTuple):
+    """The modes that differ only in their tool, and in operators who take the same time."""
+
+    machine: Name
+    duration: Time
+    operators: tuple[Name, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,6 +36,10 @@ class Operation:
     before it, and with `[]` none. `wait` passes after its end before any successor starts,
     and holds no machine. With `pause=False` it may not stop for downtime. `family`
     overrides its job's, and `power` that of the machines that it names.
+
+    In place of a duration, a machine may map operators to durations. That map is then kept in
+    `by_operator`, and its shortest duration in `options`. `attended` is how much of the
+    duration, from its start, needs the operator: by default all. It holds one of `tools`.
     """
 
     name: Name
@@ -29,12 +50,17 @@ class Operation:
     pause: bool = True
     family: Name | None = None
     power: Mapping[Name, Time] | None = None
+    attended: Time | None = None
+    tools: tuple[Name, ...] = ()
+    by_operator: Mapping[Name, Mapping[Name, Time]] | None = None
 
     def __post_init__(self) -> None:
         _set(self, "name", valid_name(self.name))
-        _set(self, "options", _by_machine(self.options, "duration"))
-        if not self.options:
-            raise DmvoError("no machine can run the operation")
+        if self.attended is not None:
+            _set(self, "attended", amount(self.attended, "attended time"))
+        self._set_durations()
+        if self.tools != ():
+            _set(self, "tools", valid_names(self.tools, "tools"))
         _set(self, "wait", amount(self.wait, "wait"))
         if self.pause not in (True, False):
             raise DmvoError(f"pause must be true or false, not {shorten(self.pause)}")
@@ -44,9 +70,45 @@ class Operation:
         if self.family is not None:
             _set(self, "family", valid_name(self.family))
         if self.power is not None:
-            _set(self, "power", _by_machine(self.power, "power") or None)
+            _set(self, "power", _by_name(self.power, "power") or None)
             for machine in (name for name in self.power or {} if name not in self.options):
                 raise unknown("machine for power", machine, map(str, self.options))
+
+    def duration(self, machine: Name, operator: Name | None = None) -> Time:
+        """Without an operator, the shortest on that machine."""
+        if self.by_operator and operator is not None and machine in self.by_operator:
+            return self.by_operator[machine][operator]
+        return self.options[machine]
+
+    def attended_part(self, duration: Time) -> Time:
+        return duration if self.attended is None else min(self.attended, duration)
+
+    def durations(self) -> Iterator[Time]:
+        """On every machine, and by every operator who has their own."""
+        yield from self.options.values()
+        for durations in (self.by_operator or {}).values():
+            yield from durations.values()
+
+    def _set_durations(self) -> None:
+        pairs, by_operator = pairs_of(self.options, "machines with durations"), {}
+        for place, (machine, given) in enumerate(pairs):
+            if type(given) is not int and isinstance(given, Mapping):
+                with located(f"machine {machine}"):
+                    by_operator[machine] = own = _by_name(given, "duration", "operator")
+                    if not own:
+                        raise DmvoError("no operator can run the operation")
+                    if self.attended == 0 and len(set(own.values())) > 1:
+                        raise DmvoError("the duration depends on the operator, but attended is 0")
+                pairs[place] = machine, min(own.values())
+        _set(self, "options", _by_name(pairs, "duration"))
+        if not self.options:
+            raise DmvoError("no machine can run the operation")
+        # `dataclasses.replace` passes the old map, which holds where the option is unchanged.
+        for machine, old in (self.by_operator or {}).items():
+            own = _by_name(old, "duration", "operator")
+            if self.options.get(machine) == min(own.values(), default=-1):
+                by_operator.setdefault(machine, own)
+        _set(self, "by_operator", by_operator or None)
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,7 +118,8 @@ class Job:
     An operation may be given as a plain dict of its options, and is then named by its
     place. None starts before `release`. `weight` counts in the objectives, `family` (by
     default the job's name) decides setups, and `after` names the jobs that it is
-    assembled from.
+    assembled from. `size` is what it takes of a machine's capacity. It counts as complete
+    once its `wait` has passed after its last operation.
     """
 
     name: Name
@@ -67,6 +130,8 @@ class Job:
     weight: Time = 1
     family: Name | None = None
     after: tuple[Name, ...] = ()
+    size: Time = 1
+    wait: Time = 0
 
     def __post_init__(self) -> None:
         _set(self, "name", valid_name(self.name))
@@ -74,6 +139,8 @@ class Job:
         try:
             _set(self, "release", amount(self.release, "release"))
             _set(self, "weight", amount(self.weight, "weight"))
+            _set(self, "size", amount(self.size, "size"))
+            _set(self, "wait", amount(self.wait, "wait"))
             _set(self, "after", valid_names(self.after, "after"))
             if self.due is not None:
                 with located("due"):
@@ -106,11 +173,11 @@ def _operations(job: Name, given: Any) -> tuple[Operation, ...]:
     return tuple(operations)
 
 
-def _by_machine(given: Any, what: str) -> dict[Name, Time]:
-    pairs = pairs_of(given, f"machines with {what}s")
-    values = {valid_name(machine): exact(value) for machine, value in pairs}
+def _by_name(given: Any, what: str, kind: str = "machine") -> dict[Name, Time]:
+    pairs = pairs_of(given, f"{kind}s with {what}s")
+    values = {valid_name(name): exact(value) for name, value in pairs}
     if len(values) < len(pairs):
-        raise DmvoError("a machine is listed twice")
+        raise DmvoError(f"a {kind} is listed twice")
     if min(values.values(), default=0) < 0:
         raise DmvoError(f"negative {what} {min(values.values())}")
     return values

@@ -1,58 +1,65 @@
-"""A shop in its JSON form. The keys are the fields of `Job`, `Operation` and `Machine`."""
+"""Writes a shop's JSON form. The keys are the fields of its jobs, operations and resources."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import fields
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import simplejson
 
-from dmvo.problem.clock import Clock
 from dmvo.problem.jobs import Job, Operation
-from dmvo.problem.machine import Machine
-from dmvo.problem.names import Name
+from dmvo.problem.resources import Machine, Operator
 from dmvo.problem.times import Time
 
-Transport = Mapping[tuple[Name, Name], Time]
+if TYPE_CHECKING:
+    from dmvo.problem.instance import Instance
 
 
-def to_json(
-    jobs: Iterable[Job], machines: Iterable[Machine], transport: Transport, clock: Clock | None
-) -> str:
-    """With a line for each machine, route and job."""
-    lists = {
-        "machines": [{"name": machine.name, **_stated(machine)} for machine in machines],
-        "transport": _entries(transport),
-        "jobs": [_job(job) for job in jobs],
+def to_json(shop: "Instance") -> str:
+    """With a line for each resource, route and job."""
+    lists: dict[str, Any] = {
+        "machines": [{"name": name, **_stated(shop.machine(name))} for name in shop.machines],
+        "operators": _operators(shop),
+        "tools": shop.tools,
+        "transport": _entries(shop.transport),
+        "jobs": [_job(job) for job in shop.jobs],
     }
     parts = [
         f'"{key}": [\n    ' + ",\n    ".join(map(_dumps, items)) + "\n  ]"
         for key, items in lists.items()
         if items
     ]
-    if clock:
+    if clock := shop.clock:
         until = {} if clock.until is None else {"until": clock.until}
         stated = {"start": str(clock.start), "unit": clock.unit, **until}
         parts.insert(0, f'"clock": {_dumps(stated)}')
     return "{\n  " + ",\n  ".join(parts) + "\n}\n"
 
 
-def beyond_the_routes(
-    jobs: Iterable[Job], machines: Iterable[Machine], transport: Transport
-) -> list[str]:
+def beyond_the_routes(shop: "Instance") -> list[str]:
     """All that the shop states beside its routes and durations, in a fixed order."""
-    parts: list[Job | Operation | Machine] = [*machines]
-    for job in jobs:
+    parts: list[Job | Operation | Machine] = [*map(shop.machine, shop.machines)]
+    for job in shop.jobs:
         parts += [job, *job.operations]
     stated = [(place, more) for place, part in enumerate(parts) if (more := _stated(part))]
-    return [_dumps(more) for more in (stated, _entries(transport)) if more]
+    lists = stated, _entries(shop.transport), _operators(shop), shop.tools
+    return [_dumps(more) for more in lists if more]
+
+
+def _operators(shop: "Instance") -> list[dict[str, Any]]:
+    return [{"name": name, **_stated(shop.operator(name))} for name in shop.operators]
 
 
 def _job(job: Job) -> dict[str, Any]:
-    steps = [{"name": s.name, "options": s.options, **_stated(s)} for s in job.operations]
-    return {"name": job.name, **_stated(job), "operations": steps}
+    return {"name": job.name, **_stated(job), "operations": list(map(_operation, job.operations))}
 
 
-def _stated(part: Job | Operation | Machine) -> dict[str, Any]:
+def _operation(step: Operation) -> dict[str, Any]:
+    stated = _stated(step)
+    options = {**step.options, **stated.pop("by_operator", {})}
+    return {"name": step.name, "options": options, **stated}
+
+
+def _stated(part: Job | Operation | Machine | Operator) -> dict[str, Any]:
     """The optional fields that differ from their default."""
     values = {field: getattr(part, field.name) for field in fields(part) if field.kw_only}
     stated = {field.name: value for field, value in values.items() if value != field.default}

@@ -43,9 +43,10 @@ _STATES: dict[str, Callable[[Instance], bool]] = {
 def _energy(outcome: Outcome) -> Time:
     machine, makespan = outcome.instance.machine, outcome.schedule.makespan
     processing = sum(
-        one.duration * (one.operation.power or {}).get(name, machine(name).power)
-        for one in outcome.placed
-        for name in [one.task.machine]
+        batch[0].duration
+        * max((one.operation.power or {}).get(name, machine(name).power) for one in batch)
+        for batch in outcome.batches
+        for name in [batch[0].task.machine]
     )
     return processing + sum(
         machine(name).idle_power * (machine(name).uptime(0, makespan) - load)

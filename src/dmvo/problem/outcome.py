@@ -17,7 +17,7 @@ class Placed(NamedTuple):
     @property
     def duration(self) -> Time:
         """Without its pauses."""
-        return self.operation.options[self.task.machine]
+        return self.operation.duration(self.task.machine, self.task.operator)
 
 
 class Setup(NamedTuple):
@@ -32,13 +32,13 @@ class Setup(NamedTuple):
 class Outcome:
     def __init__(self, instance: Instance, schedule: Schedule) -> None:
         self.instance, self.schedule = instance, as_named_by(instance, schedule)
-        steps = ((job, step) for job in instance.jobs for step in job.operations)
-        self.placed = [Placed(*step, task) for step, task in zip(steps, self.schedule, strict=True)]
+        pairs = zip(instance.steps, self.schedule, strict=True)
+        self.placed = [Placed(*step, task) for step, task in pairs]
 
     @cached_property
     def completions(self) -> list[tuple[Job, Time]]:
-        tasks = iter(self.schedule)
-        return [(job, max(next(tasks).end for _ in job.operations)) for job in self.instance.jobs]
+        ends, jobs = (task.end for task in self.schedule), self.instance.jobs
+        return [(job, max(next(ends) for _ in job.operations) + job.wait) for job in jobs]
 
     @cached_property
     def late(self) -> list[tuple[Job, Time]]:
@@ -47,19 +47,30 @@ class Outcome:
         return [(job, end - job.due) for job, end in ends if job.due is not None and end > job.due]
 
     @cached_property
+    def batches(self) -> list[list[Placed]]:
+        """By start, all that takes time: an oven's loads, and every other operation alone."""
+        batches: dict[object, list[Placed]] = {}
+        for one in sorted(self.placed, key=lambda one: one.task.start):
+            if one.task.end > one.task.start:
+                takes_loads = self.instance.machine(one.task.machine).capacity
+                key = (one.task.machine, one.task.start) if takes_loads else len(batches)
+                batches.setdefault(key, []).append(one)
+        return list(batches.values())
+
+    @cached_property
     def loads(self) -> dict[Name, Time]:
+        """Each machine's workload."""
         loads: dict[Name, Time] = dict.fromkeys(self.instance.machines, 0)
-        for one in self.placed:
+        for one, *_ in self.batches:
             loads[one.task.machine] += one.duration
         return loads
 
     def setups(self) -> Iterator[Setup]:
         """Those that take time."""
         last: dict[Name, tuple[str | None, Time]] = {}
-        for job, step, task in sorted(self.placed, key=lambda one: one.task.start):
-            if task.end > task.start:
-                before, since = last.get(task.machine, (None, 0))
-                family = job.family_of(step)
-                last[task.machine] = family, task.end
-                if time := self.instance.machine(task.machine).setup(before, family):
-                    yield Setup(task, since, time, (before, family))
+        for (job, step, task), *_ in self.batches:
+            before, since = last.get(task.machine, (None, 0))
+            family = job.family_of(step)
+            last[task.machine] = family, task.end
+            if time := self.instance.machine(task.machine).setup(before, family):
+                yield Setup(task, since, time, (before, family))

@@ -3,9 +3,8 @@
 import heapq
 from collections.abc import Sequence
 
-from dmvo.problem.errors import DmvoError, located, unknown
+from dmvo.problem.errors import DmvoError, located, require_at_most, unknown
 from dmvo.problem.jobs import Job
-from dmvo.problem.limits import require_at_most
 
 # For each operation, counted job by job, those that directly precede it.
 Predecessors = Sequence[tuple[int, ...]]

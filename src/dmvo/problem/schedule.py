@@ -1,7 +1,9 @@
 """A schedule: who runs where and when, in the instance's own names and units."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 from dmvo.problem.errors import DmvoError, shorten
@@ -12,6 +14,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 COLUMNS = ("job", "operation", "machine", "start", "end")
+# In a shop that has operators or tools, these follow.
+RESOURCE_COLUMNS = ("operator", "tool")
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,13 +28,30 @@ class Task:
     start: Time
     end: Time
 
+    @property
+    def operator(self) -> Name | None:
+        return None
+
+    @property
+    def tool(self) -> Name | None:
+        return None
+
     def row(self) -> tuple[Name, Name, Name, Time, Time]:
         return self.job, self.operation, self.machine, self.start, self.end
+
+
+@dataclass(frozen=True, slots=True)
+class TaskWithResources(Task):
+    """In a shop that has operators or tools. Other shops' tasks keep their five fields."""
+
+    operator: Name | None = None
+    tool: Name | None = None
 
 
 class Schedule:
     """Tasks, built from `(job, operation, machine, start, end)` rows, dicts or a DataFrame.
 
+    Rows may go on with `operator` and `tool`, which are None where none is needed.
     Building one does not check it against an instance: `dmvo.check` does.
     """
 
@@ -40,6 +61,15 @@ class Schedule:
         if isinstance(rows, str) or not isinstance(rows, Iterable):
             raise DmvoError(f"a schedule is a list of rows, not {shorten(rows)}")
         self._tasks = tuple(_task(number, row) for number, row in enumerate(rows, start=1))
+        self.columns: tuple[str, ...] = COLUMNS
+        if any(isinstance(task, TaskWithResources) for task in self):
+            self.columns += RESOURCE_COLUMNS
+            self._tasks = tuple(TaskWithResources(*t.row(), t.operator, t.tool) for t in self)
+
+    def rows(self) -> list[tuple[Any, ...]]:
+        """With a field for each of `columns`."""
+        width = len(self.columns)
+        return [(*task.row(), task.operator, task.tool)[:width] for task in self]
 
     @property
     def makespan(self) -> Time:
@@ -51,9 +81,11 @@ class Schedule:
 
         rows = [(t.job, t.operation, t.machine, plain(t.start), plain(t.end)) for t in self]
         frame = pd.DataFrame(rows, columns=list(COLUMNS))
+        for column in self.columns[len(COLUMNS) :]:
+            frame[column] = pd.Series([getattr(task, column) for task in self], dtype=object)
         if Schedule(frame) == self:
             return frame
-        return pd.DataFrame([task.row() for task in self], columns=list(COLUMNS), dtype=object)
+        return pd.DataFrame(self.rows(), columns=list(self.columns), dtype=object)
 
     def __iter__(self) -> Iterator[Task]:
         return iter(self._tasks)
@@ -77,25 +109,41 @@ class Schedule:
 def _task(number: int, row: Any) -> Task:
     try:
         if isinstance(row, Task):
-            row = row.row()
+            row = [getattr(row, field.name) for field in fields(row)]
         elif isinstance(row, Mapping):
-            row = [row[column] for column in COLUMNS]
-        job, operation, machine, start, end = row
+            more = RESOURCE_COLUMNS if any(column in row for column in RESOURCE_COLUMNS) else ()
+            row = [*(row[column] for column in COLUMNS), *map(row.get, more)]
+        job, operation, machine, start, end, *held = row
+        operator, tool = held or (None, None)
     except (KeyError, TypeError, ValueError):
         raise DmvoError(f"schedule row {number} needs {', '.join(COLUMNS)}") from None
     try:
-        return Task(job, operation, machine, exact(start), exact(end))
+        placed = job, operation, machine, exact(start), exact(end)
     except DmvoError as error:
         raise DmvoError(f"schedule row {number}: {error}") from None
+    return TaskWithResources(*placed, _held(operator), _held(tool)) if held else Task(*placed)
+
+
+def _held(name: Any) -> Name | None:
+    """A data frame has NaN for a blank, and then floats for the whole numbers beside it."""
+    if isinstance(name, float):
+        return int(name) if name.is_integer() else None if math.isnan(name) else str(name)
+    return name if isinstance(name, str | Integral) and name != "" else None
 
 
 def as_named_by(instance: Instance, schedule: Schedule) -> Schedule:
     """A feasible schedule in the instance's order and names: a file's "1" may be its 1."""
     tasks = {(str(task.job), str(task.operation)): task for task in schedule}
-    machines = {str(machine): machine for machine in instance.machines}
-    return Schedule(
-        (job.name, step.name, machines[str(task.machine)], task.start, task.end)
-        for job in instance.jobs
-        for step in job.operations
-        for task in [tasks[str(job.name), str(step.name)]]
+    machines, operators, tools = (
+        {str(name): name for name in names}
+        for names in (instance.machines, instance.operators, instance.tools)
     )
+    rows = []
+    for job, step in instance.steps:
+        task = tasks[str(job.name), str(step.name)]
+        row: Any = job.name, step.name, machines[str(task.machine)], task.start, task.end
+        if instance.has_resources:
+            for names, name in (operators, task.operator), (tools, task.tool):
+                row += (None if name is None else names.get(str(name)),)
+        rows.append(row)
+    return Schedule(rows)

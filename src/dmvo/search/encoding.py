@@ -39,7 +39,7 @@ def decode(instance: Instance, machines: Sequence[Name], sequence: Iterable[Name
     places = itertools.count()
     left = {job.name: iter([next(places) for _ in job.operations]) for job in instance.jobs}
     os = packing.shop.chain[[next(left[name]) for name in sequence]]
-    schedule = packing.schedule(*decoded(packing.shop, packing.options(machines), os))
+    schedule = packing.schedule(decoded(packing.shop, packing.options(machines), os))
     count_decoding(instance, schedule)
     return schedule
 

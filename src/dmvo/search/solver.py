@@ -18,7 +18,7 @@ from dmvo.problem.times import Time
 from dmvo.search.algorithms import ALGORITHMS, DEFAULT_ALGORITHM, find_algorithm
 from dmvo.search.compiling import compiled_module
 from dmvo.search.core.parameters import Parameters
-from dmvo.search.core.run import Run, Solution
+from dmvo.search.core.run import Run
 from dmvo.search.effort import count_search
 from dmvo.search.exact.prover import invite_prover
 from dmvo.search.replanning.replan import replan
@@ -99,7 +99,7 @@ def search(
         settings.time_limit,
         settings.iterations,
         settings.workers or cores(),
-        initial=Solution(*packing.encode(given)) if given else None,
+        initial=packing.encode(given) if given else None,
         later_bounds=tuple(later_bounds),
     )
     if getattr(settings, "prove", False):
@@ -113,7 +113,7 @@ def search(
     solution, seconds, reason = watched(run, lambda: module.search(run, settings), show)
     solutions = [solution, *([run.best.solution] if run.best and run.borrower else [])]
     title = f"{algorithm}'s schedule"
-    found = (feasible(instance, packing.schedule(*one), title) for one in solutions)
+    found = (feasible(instance, packing.schedule(one), title) for one in solutions)
     candidates = [(one, measure(instance, one)) for one in (given, *found) if one]
     overrun = packing.commitments.overrun
     schedule, measured = min(candidates, key=lambda c: (overrun(c[0]), objective.values(c[1])))

@@ -6,7 +6,7 @@ import pytest
 
 from dmvo import DmvoError, Instance, read
 from dmvo.problem.instance import Job, Operation
-from dmvo.problem.machine import Machine
+from dmvo.problem.resources import Machine
 
 JOB_SHOP = Instance([[{3: 23}, {1: 41}, {2: 17}], [{2: 35}, {3: 12}, {1: 28}]])
 TIMES, ROUTES = "23 41 17\n35 12 28\n", "3 1 2\n2 3 1\n"

@@ -10,7 +10,7 @@ from shops import SHOPS, random_shop, small_shop
 from dmvo import DmvoError, Instance, Job, Machine, Operation, read
 from dmvo.io import limits as file_limits
 from dmvo.io.text.shop_json import parse_shop
-from dmvo.problem import limits
+from dmvo.problem import errors
 from dmvo.problem.arrays.packing import Packing
 from dmvo.problem.clock import Clock
 from dmvo.problem.objectives import parse_objective
@@ -119,7 +119,7 @@ def test_a_family_spelt_in_two_ways_gets_a_warning(write):
     "what", ["machines", "operations", "windows of downtime", "setup entries", "transport entries"]
 )
 def test_limits_are_refused_before_anything_is_read(monkeypatch, what):
-    monkeypatch.setitem(limits.LIMITS if what in limits.LIMITS else file_limits.LIMITS, what, 1)
+    monkeypatch.setitem(errors.LIMITS if what in errors.LIMITS else file_limits.LIMITS, what, 1)
     with pytest.raises(DmvoError, match=f"^\\d {what} exceed the limit of 1$"):
         parse_shop(changed("machines.0.power", "unreadable"))
 

@@ -11,7 +11,7 @@ from dmvo.search.dmvo_ts.tabu.graph import graph_of
 
 
 def makespan(shop, solution):
-    return graph_of(shop, *solution).nodes["end"].max()
+    return graph_of(shop, solution).nodes["end"].max()
 
 
 def never():

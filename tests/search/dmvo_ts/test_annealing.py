@@ -7,7 +7,7 @@ from shops import SHOPS, all_values, random_shop, small_shop
 
 from dmvo import check, solve
 from dmvo.problem.arrays.packing import Packing
-from dmvo.problem.factories import generate_factory
+from dmvo.problem.generator import generate_factory
 from dmvo.problem.measures import MEASURES, measure
 from dmvo.problem.objectives import parse_objective
 from dmvo.search.construction.greedy_insertion import GreedyInsertion

@@ -7,11 +7,11 @@ from support import assert_is_a_solution, random_instance
 
 from dmvo import Instance, solve
 from dmvo.problem.arrays.packing import Packing
-from dmvo.problem.arrays.shop import INDEX
+from dmvo.problem.arrays.shop import INDEX, Solution
 from dmvo.problem.generator import generate
 from dmvo.search.construction.plain_shops import random_dispatch
 from dmvo.search.core.rng import new_rng
-from dmvo.search.core.run import Run, Solution
+from dmvo.search.core.run import Run
 from dmvo.search.dmvo_ts import multiverse, population
 from dmvo.search.dmvo_ts.parameters import TabuParameters
 from dmvo.search.dmvo_ts.tabu.explorer import Explorer
@@ -32,7 +32,7 @@ AT_FIRST = population.Moment(0, 0, False, None)
 
 def begin(shop, solution, seed=0):
     graph = new_graph(shop)
-    build(graph, shop, *solution)
+    build(graph, shop, solution.options, solution.order)
     return graph, new_state(shop, new_rng(seed), np.zeros(len(shop.machine), np.int64), True)
 
 

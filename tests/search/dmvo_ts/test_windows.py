@@ -7,10 +7,10 @@ from support import assert_is_a_solution, random_instance
 
 from dmvo import Instance, solve
 from dmvo.problem.arrays.packing import Packing
+from dmvo.problem.arrays.shop import Solution
 from dmvo.problem.generator import generate
 from dmvo.search.construction.plain_shops import random_dispatch
 from dmvo.search.core.rng import new_rng
-from dmvo.search.core.run import Solution
 from dmvo.search.dmvo_ts.tabu.graph import graph_of
 from dmvo.search.dmvo_ts.tabu.state import new_state
 from dmvo.search.dmvo_ts.tabu.tabu_search import tabu_search
@@ -20,7 +20,7 @@ from dmvo.search.dmvo_ts.tabu.window import Window, random_window
 @pytest.mark.parametrize("seed", range(30))
 def test_after_every_move_a_window_has_the_times_of_the_whole_shop(seed):
     shop = Packing(random_instance(seed, jobs=14, machines=2 + seed % 4, longest=8)).shop
-    whole = graph_of(shop, *random_dispatch(shop, new_rng(seed)))
+    whole = graph_of(shop, random_dispatch(shop, new_rng(seed)))
     first = seed % 3 * len(whole.order) // 4
     last = first + len(whole.order) // 2
     window, kept = Window(shop, whole, first, last), np.sort(whole.order[first:last])
@@ -30,17 +30,17 @@ def test_after_every_move_a_window_has_the_times_of_the_whole_shop(seed):
         tabu_search(window.graph, window.shop, state, iteration, window.bound, np.zeros(1, bool))
         widened = window.widened(Solution(inside["option"], window.graph.order))
         assert_is_a_solution(shop, widened)
-        fresh = graph_of(shop, *widened).nodes
+        fresh = graph_of(shop, widened).nodes
         assert np.array_equal(fresh[["end", "tail"]][kept], inside[["end", "tail"]])
         assert fresh["end"].max() >= window.bound
     best = window.widened(Solution(state.best_options, state.best_order))
-    assert graph_of(shop, *best).nodes["end"].max() <= whole.nodes["end"].max()
+    assert graph_of(shop, best).nodes["end"].max() <= whole.nodes["end"].max()
 
 
 def test_a_window_that_cannot_help_gives_way_to_the_whole_shop():
     def sizes(instance):
         shop = Packing(instance).shop
-        whole = graph_of(shop, *random_dispatch(shop, new_rng(1)))
+        whole = graph_of(shop, random_dispatch(shop, new_rng(1)))
         return {len(random_window(shop, whole, new_rng(seed)).graph.order) for seed in range(20)}
 
     assert sizes(Instance([[{1: 1}]] * 1000)) == {20, 40, 80}

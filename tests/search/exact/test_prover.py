@@ -27,7 +27,7 @@ def proved(packing):
     proof.attempt(600)
     assert proof.is_complete()
     bounds = enumerate([run.bound, *run.later_bounds])
-    return packing.schedule(*run.best.solution), [packing.bound(b, level) for level, b in bounds]
+    return packing.schedule(run.best.solution), [packing.bound(b, level) for level, b in bounds]
 
 
 @pytest.mark.parametrize("seed", range(100, 125))

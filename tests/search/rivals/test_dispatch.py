@@ -90,5 +90,5 @@ def test_a_stopped_run_still_places_everything():
     packing = Packing(instance, parse_objective("tardiness"))
     run = Run(packing.shop, bound=0, seed=1)
     run.stop()
-    schedule = packing.schedule(*dispatch.search(run, DispatchParameters()))
+    schedule = packing.schedule(dispatch.search(run, DispatchParameters()))
     assert (check(instance, schedule), run.evaluations) == ([], 1)

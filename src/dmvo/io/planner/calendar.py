@@ -9,11 +9,11 @@ from dmvo.io.dates import DAY
 from dmvo.io.planner.downtime import FOR_GOOD
 from dmvo.io.planner.week import WEEK, Span, Week, merged
 from dmvo.problem.clock import SECONDS, Clock
+from dmvo.problem.errors import require_at_most
 from dmvo.problem.jobs import Job, Operation
-from dmvo.problem.limits import require_at_most
-from dmvo.problem.machine import Machine
 from dmvo.problem.names import Name
 from dmvo.problem.precedence import in_order, predecessors_in
+from dmvo.problem.resources import Machine
 from dmvo.problem.times import Time
 
 # A plan is taken to need at most this multiple of the busiest machine's and longest route's time.

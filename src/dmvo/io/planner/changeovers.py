@@ -13,8 +13,7 @@ from dmvo.io.planner.timing import Timing
 from dmvo.io.planner.titles import machine_in_titles
 from dmvo.io.planner.units import without_unit
 from dmvo.io.planner.words import ANY_FAMILY, FROM_IDLE
-from dmvo.problem.errors import shorten, unknown
-from dmvo.problem.limits import require_at_most
+from dmvo.problem.errors import require_at_most, shorten, unknown
 from dmvo.problem.names import Name
 from dmvo.problem.times import Time
 

@@ -14,8 +14,8 @@ from dmvo.io.planner.units import finite
 from dmvo.io.sheets.rows import Row
 from dmvo.problem.clock import SECONDS
 from dmvo.problem.errors import DmvoError, shorten
-from dmvo.problem.machine import Window
 from dmvo.problem.names import Name
+from dmvo.problem.resources import Window
 from dmvo.problem.times import Time
 
 # Seconds after which a machine that is down is not waited for.

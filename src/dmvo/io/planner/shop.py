@@ -25,9 +25,9 @@ from dmvo.io.planner.transport import read_transport
 from dmvo.problem.errors import located, shorten
 from dmvo.problem.instance import Instance
 from dmvo.problem.jobs import Job
-from dmvo.problem.machine import Machine
 from dmvo.problem.names import Name
 from dmvo.problem.precedence import predecessors_in
+from dmvo.problem.resources import Machine
 from dmvo.problem.times import Time
 
 _OF_AN_ORDER = ("quantity", "release", "due", "weight")

@@ -7,7 +7,7 @@ from dmvo.io.planner.lookup import Known
 from dmvo.io.planner.pairs import Place, put, read_pairs
 from dmvo.io.planner.sheet import Sheet
 from dmvo.io.planner.timing import Timing
-from dmvo.problem.limits import require_at_most
+from dmvo.problem.errors import require_at_most
 from dmvo.problem.names import Name
 from dmvo.problem.times import Time
 

@@ -11,8 +11,8 @@ from dmvo.io.sheets.names import respelt
 from dmvo.problem.clock import SECONDS, Clock
 from dmvo.problem.errors import DmvoError
 from dmvo.problem.instance import Instance
-from dmvo.problem.machine import Machine
 from dmvo.problem.precedence import in_order
+from dmvo.problem.resources import Machine
 from dmvo.problem.schedule import Schedule, Task
 from dmvo.problem.times import Time
 

@@ -2,10 +2,9 @@
 
 from dmvo.io.text.routes import Routes
 from dmvo.io.text.tokens import Listing
-from dmvo.problem.errors import DmvoError
+from dmvo.problem.errors import DmvoError, require_at_most
 from dmvo.problem.instance import Instance, Job, Operation
-from dmvo.problem.limits import require_at_most
-from dmvo.problem.machine import Machine
+from dmvo.problem.resources import Machine
 from dmvo.problem.times import Time
 
 

@@ -10,11 +10,10 @@ from typing import Any, TypeVar
 from dmvo.io.limits import require_within_limit
 from dmvo.io.options import notify
 from dmvo.problem.clock import Clock
-from dmvo.problem.errors import DmvoError, located, shorten, unknown
+from dmvo.problem.errors import DmvoError, located, require_at_most, shorten, unknown
 from dmvo.problem.instance import Instance, Job, Name, Operation
-from dmvo.problem.limits import require_at_most
-from dmvo.problem.machine import Machine
 from dmvo.problem.names import valid_name
+from dmvo.problem.resources import Machine
 from dmvo.problem.times import Time, amount, exact
 
 Part = TypeVar("Part")

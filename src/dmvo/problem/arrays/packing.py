@@ -1,19 +1,22 @@
 """From an instance and an objective to a `Shop` of arrays, and the way back."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
+from itertools import chain, count, repeat
+from typing import Any
 
 import numpy as np
 
 from dmvo.problem.arrays.rules import packed_rules
-from dmvo.problem.arrays.shop import INDEX, Array, Shop, offsets
+from dmvo.problem.arrays.shop import INDEX, NOBODY, Array, Shop, Solution, offsets
 from dmvo.problem.arrays.units import Units, scaled
 from dmvo.problem.commitments import UNCOMMITTED, Commitments
 from dmvo.problem.instance import Instance, Name
+from dmvo.problem.jobs import Mode
 from dmvo.problem.objectives import MAKESPAN, Objective
 from dmvo.problem.precedence import in_order
 from dmvo.problem.schedule import Schedule
 from dmvo.problem.times import Time
-from dmvo.problem.timing import earliest_schedule
+from dmvo.problem.timing import arrival, earliest_schedule
 
 _EXACT_FLOATS = 2**53
 
@@ -27,11 +30,11 @@ class Packing:
         with_rules: bool = False,
     ) -> None:
         self.instance, self.objective, self.commitments = instance, objective, commitments
-        self._options: list[Mapping[Name, Time]] = [step.options for step in instance.operations]
+        self._options = [instance.options(operation) for operation in range(len(instance.steps))]
         for operation, (machine, _) in commitments.fixed.items():
-            self._options[operation] = {machine: self._options[operation][machine]}
-        self._machines = [machine for options in self._options for machine in options]
-        durations = [duration for options in self._options for duration in options.values()]
+            self._options[operation] = [o for o in self._options[operation] if o.machine == machine]
+        self._all = [option for options in self._options for option in options]
+        durations = [option.duration for option in self._all]
         is_plain = objective == MAKESPAN and not (instance.rules or commitments or with_rules)
         times = set(durations) if is_plain else instance.times() | commitments.times()
         self.units = units = Units(instance, objective, commitments, times)
@@ -43,7 +46,7 @@ class Packing:
             first_operation=np.flatnonzero([*begins, True]).astype(INDEX),
             chain=(np.cumsum(begins) - 1).astype(INDEX),
             first_option=offsets([len(options) for options in self._options]),
-            machine=np.array([number[machine] for machine in self._machines], INDEX),
+            machine=np.array([number[option.machine] for option in self._all], INDEX),
             duration=np.array([ticks[duration] for duration in durations], np.int64),
             machine_count=len(number),
             rules=None if is_plain else packed_rules(instance, self._options, commitments, units),
@@ -59,21 +62,80 @@ class Packing:
         is_true = count < _EXACT_FLOATS and (self.units.exact or "energy" not in names)
         return self.value(max(count, 0), level) if is_true else 0
 
-    def schedule(self, options: Array, order: Array) -> Schedule:
-        """Start each operation, in `order`, as early as the rules allow."""
-        machines = [self._machines[option] for option in options.tolist()]
-        return earliest_schedule(self.instance, machines, order.tolist(), self.commitments)
+    def schedule(self, solution: Solution) -> Schedule:
+        """Its times are worked out again, exactly."""
+        starts = None if solution.starts is None else solution.starts.tolist()
+        if starts:
+            starts = [scaled(start, self.units.tick) for start in starts]
+        order = solution.order.tolist()
+        return earliest_schedule(
+            self.instance, self.modes(solution), order, self.commitments, starts
+        )
 
-    def options(self, machines: Iterable[Name]) -> Array:
-        """The option that puts each operation on the given machine."""
-        pairs = zip(self._options, machines, strict=True)
-        places = [list(options).index(machine) for options, machine in pairs]
+    def modes(self, solution: Solution) -> list[Mode | Name]:
+        """Only a machine, where the solution leaves an operator or a tool open."""
+        options = [self._all[option] for option in solution.options.tolist()]
+        if not self.instance.has_resources:
+            return [Mode(option.machine, option.duration) for option in options]
+        if solution.resources is None:
+            return [option.machine for option in options]
+        names = dict(enumerate([*self.instance.operators, *self.instance.tools], self._first_lane))
+        modes: list[Mode | Name] = []
+        for option, step, lanes in zip(
+            options, self.instance.operations, solution.resources.tolist(), strict=True
+        ):
+            operator, tool = map(names.get, lanes)
+            is_open = (option.operators and operator is None) or (step.tools and tool is None)
+            modes.append(option.machine if is_open else Mode(*option[:2], operator, tool))
+        return modes
+
+    def options(self, machines: Iterable[Name], operators: Iterable[Name | None] = ()) -> Array:
+        """The option that puts each operation on the given machine.
+
+        Of several, it is the given operator's, or else the fastest.
+        """
+        places, wishes = [], chain(operators, repeat(None))
+        for options, machine, operator in zip(self._options, machines, wishes, strict=False):
+            there = (
+                (operator not in option.operators, option.duration, place)
+                for place, option in enumerate(options)
+                if option.machine == machine
+            )
+            places.append(min(there)[-1])
         return self.shop.first_option[:-1] + np.array(places, INDEX)
 
-    def encode(self, schedule: Schedule) -> tuple[Array, Array]:
-        """The options and order of a schedule that lists its tasks job by job."""
-        order = in_order(self.instance.predecessors, [task.start for task in schedule])
-        return self.options(task.machine for task in schedule), np.array(order, INDEX)
+    def encode(self, schedule: Schedule, delays: bool = False) -> Solution:
+        """Of a schedule that lists its tasks job by job, in the instance's names.
+
+        It keeps its starts with `delays`, and in a shop with ovens, whose loads wait on purpose.
+        """
+        instance, starts = self.instance, [task.start for task in schedule]
+        options = self.options((t.machine for t in schedule), (t.operator for t in schedule))
+        keys: list[Any] = starts
+        if has_loads := "loads" in instance.rules:
+            # A load starts with its first member, so that is the one that arrives last.
+            keys = [
+                (start, -arrival(instance, schedule, operation))
+                for operation, start in enumerate(starts)
+            ]
+        solution = Solution(options, np.array(in_order(instance.predecessors, keys), INDEX))
+        if delays or has_loads:
+            solution = solution._replace(starts=np.array(list(map(self.units.ticks, starts))))
+        if instance.has_resources:
+            first = self._first_lane
+            operators: dict[Name | None, int] = dict(zip(instance.operators, count(first)))
+            tools: dict[Name | None, int] = dict(zip(instance.tools, count(first + len(operators))))
+            lanes = [
+                (operators.get(task.operator, NOBODY), tools.get(task.tool, NOBODY))
+                for task in schedule
+            ]
+            solution = solution._replace(resources=np.array(lanes, INDEX))
+        return solution
+
+    @property
+    def _first_lane(self) -> int:
+        rules = self.shop.rules
+        return rules.resources.first_lane if rules and rules.resources else NOBODY + 1
 
 
 def _begins_chain(instance: Instance) -> list[bool]:

@@ -1,6 +1,7 @@
 """Packs the wider shop into `Rules`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from functools import cache
 from itertools import accumulate
 
 import numpy as np
@@ -10,12 +11,15 @@ from dmvo.problem.arrays.shop import INDEX, NEVER, NO_FAMILY, OTHER_FAMILY, Arra
 from dmvo.problem.arrays.units import LATEST, Units
 from dmvo.problem.commitments import Commitments
 from dmvo.problem.instance import Instance, Name
-from dmvo.problem.machine import Machine, Window
+from dmvo.problem.jobs import Option
 from dmvo.problem.measures import MEASURES
 from dmvo.problem.precedence import successors_of
-from dmvo.problem.times import Time
+from dmvo.problem.resources import Calendar, Window
+from dmvo.problem.times import common_unit
 
-Options = Sequence[Mapping[Name, Time]]
+Options = Sequence[Sequence[Option]]
+
+_ALWAYS = Calendar()
 
 
 def packed_rules(
@@ -25,9 +29,9 @@ def packed_rules(
     machines = [instance.machine(name) for name in instance.machines]
     named = dict.fromkeys(family for one in machines for pair in one.setups for family in pair)
     families = {family: number for number, family in enumerate(named, start=OTHER_FAMILY + 1)}
-    families[None], count = NO_FAMILY, len(families) + 2
+    families[None], size = NO_FAMILY, len(families) + 2
     setups = {
-        (number * count + families[before]) * count + families[after]: units.ticks(time)
+        (number * size + families[before]) * size + families[after]: units.ticks(time)
         for number, machine in enumerate(machines)
         for (before, after), time in machine.setups.items()
     }
@@ -37,8 +41,11 @@ def packed_rules(
         for (origin, target), time in instance.transport.items()
     }
     after = successors_of(instance.predecessors)
-    choices = _choices(instance, options, families, units)
-    lanes, windows = _lanes(machines, int(choices["lane"].max()) + 1, units)
+    choices, calendars = _choices(instance, options, families, units)
+    resources = _resources(instance, options, len(calendars), units)
+    calendars += [*map(instance.operator, instance.operators), *[_ALWAYS] * len(instance.tools)]
+    lanes, windows = _lanes(calendars, units)
+    lanes["idle_power"][: len(machines)] = [one.idle_power / units.power for one in machines]
     for name, (family, since) in commitments.prepared.items():
         lanes["prepared"][place[name]] = families.get(family, OTHER_FAMILY)
         lanes["prepared_since"][place[name]] = units.ticks(since)
@@ -46,7 +53,9 @@ def packed_rules(
     aim = np.pad(units.aim(), ((bool(commitments.fixed), 0), (0, 1)))
     aim[0, -1] = bool(commitments.fixed)
     horizon = units.ticks(instance.serial_time + max(commitments.times()))
-    horizon += windows["end"][windows["end"] < NEVER].max(initial=0) - min(0, jobs["due"].min())
+    horizon += windows["end"][windows["end"] < NEVER].max(initial=0) - min(
+        0, jobs["due"].min(), jobs["release"].min()
+    )
     return Rules(
         _steps(instance, after, commitments, units),
         *_adjacency(instance.predecessors),
@@ -57,11 +66,12 @@ def packed_rules(
         windows=windows,
         setups=_hash_table(setups),
         transport=_hash_table(transport),
-        families=count,
+        families=size,
         now=units.ticks(commitments.now),
         aim=aim,
         scale=_scale(aim, horizon, jobs, choices, lanes),
         reported=int(bool(commitments.fixed)),
+        resources=resources,
     )
 
 
@@ -86,43 +96,84 @@ def _adjacency(neighbours: Sequence[Sequence[int]]) -> tuple[Array, Array]:
 
 def _choices(
     instance: Instance, options: Options, families: dict[str | None, int], units: Units
-) -> Array:
+) -> tuple[Array, list[Calendar]]:
+    """And the calendar of each lane that they use."""
     place = {name: number for number, name in enumerate(instance.machines)}
-    steps = ((job, step) for job in instance.jobs for step in job.operations)
-    rows, own_lane = [], len(place)
-    for (job, step), left in zip(steps, options, strict=True):
-        family = families.get(job.family_of(step), OTHER_FAMILY)
-        for name, duration in left.items():
-            machine = instance.machine(name)
+    calendars: list[Calendar] = [*map(instance.machine, instance.machines)]
+    rows, ticks = [], cache(units.ticks)
+    for (job, step), left in zip(instance.steps, options, strict=True):
+        family, instant = families.get(job.family_of(step), OTHER_FAMILY), None
+        for name, duration, _ in left:
+            machine, lane = instance.machine(name), place[name]
+            if not duration:
+                if instant is None:
+                    instant = len(calendars)
+                    calendars.append(_ALWAYS)
+                lane = instant
+            elif machine.unlimited:
+                lane = len(calendars)
+                calendars.append(machine)
             power = (step.power or {}).get(name, machine.power) - machine.idle_power
-            energy = units.ticks(duration) * float(power / units.power)
-            rows.append((energy, place[name] if duration else own_lane, family))
-        own_lane += not all(left.values())
-    return np.array(rows, arrays.CHOICE)
+            rows.append((ticks(duration) * float(power / units.power), lane, family))
+    return np.array(rows, arrays.CHOICE), calendars
+
+
+def _resources(
+    instance: Instance, options: Options, first_lane: int, units: Units
+) -> arrays.Resources | None:
+    if not {"operators", "tools", "loads"} & {*instance.rules}:
+        return None
+    operators = {name: lane for lane, name in enumerate(instance.operators, first_lane)}
+    tools = {name: lane for lane, name in enumerate(instance.tools, first_lane + len(operators))}
+    groups: dict[tuple[int, ...], int] = {(): 0}
+    kinds: dict[object, int] = {None: 0}
+
+    @cache
+    def group(names: tuple[Name, ...], are_tools: bool) -> int:
+        members = tuple((tools if are_tools else operators)[name] for name in names)
+        return groups.setdefault(members, len(groups))
+
+    capacities = {name: instance.machine(name).capacity or 0 for name in instance.machines}
+    unit = common_unit([*capacities.values(), *(job.size for job in instance.jobs)])
+    ticks, room = cache(units.ticks), cache(lambda size: min(int(size / unit), NEVER))
+    rows = []
+    for (job, step), left in zip(instance.steps, options, strict=True):
+        for name, duration, crew in left:
+            if not ticks(duration):
+                rows.append((0, 0, 0, 0, 0, 0))
+                continue
+            attended, capacity = step.attended_part(duration) if crew else 0, capacities[name]
+            likeness = (job.family_of(step), duration, step.pause, attended) if capacity else None
+            held = group(crew, False), group(step.tools, True)
+            kind = kinds.setdefault(likeness, len(kinds))
+            # Rounded to 0, it would hold its operator for no time at all.
+            attended = max(1, ticks(attended)) if crew else 0
+            rows.append((attended, room(job.size), room(capacity), *held, kind))
+    return arrays.Resources(np.array(rows, arrays.NEED), *_adjacency(list(groups)), first_lane)
 
 
 def _jobs(instance: Instance, units: Units) -> Array:
-    dues = (LATEST if job.due is None else units.ticks_up(job.due) for job in instance.jobs)
-    rows = [
-        (units.ticks_up(job.release), NEVER if due == LATEST else due, job.weight / units.weight)
-        for job, due in zip(instance.jobs, dues, strict=True)
-    ]
+    """A job's wait moves its dates forward, so that its last end can stand for its completion."""
+    rows = []
+    for job in instance.jobs:
+        due = LATEST if job.due is None else units.ticks_up(job.due - job.wait)
+        release = units.ticks_up(job.release - job.wait)
+        rows.append((release, NEVER if due == LATEST else due, job.weight / units.weight))
     return np.array(rows, arrays.JOB)
 
 
-def _lanes(machines: list[Machine], count: int, units: Units) -> tuple[Array, Array]:
-    """Machines on the same shifts share their windows."""
-    lanes = np.zeros(max(count, len(machines)), arrays.LANE)
+def _lanes(calendars: list[Calendar], units: Units) -> tuple[Array, Array]:
+    """Those on the same shifts share their windows."""
+    lanes = np.zeros(len(calendars), arrays.LANE)
     rows = [(NEVER, NEVER, 0)]
     first_window: dict[tuple[Window, ...], int] = {(): 0}
-    for lane, machine in enumerate(machines):
-        first = first_window.setdefault(machine.down, len(rows))
+    for lane, calendar in enumerate(calendars):
+        first = first_window.setdefault(calendar.down, len(rows))
         if first == len(rows):
-            shrunk = ((units.ticks_up(start), units.ticks(end)) for start, end in machine.down)
+            shrunk = ((units.ticks_up(start), units.ticks(end)) for start, end in calendar.down)
             down = [*((start, end) for start, end in shrunk if start < end), (NEVER, NEVER)]
             lost = accumulate((end - start for start, end in down), initial=0)
             rows += [(*window, before) for window, before in zip(down, lost, strict=False)]
-        lanes["idle_power"][lane] = machine.idle_power / units.power
         lanes["first_window"][lane], lanes["prepared"][lane] = first, NO_FAMILY
     return lanes, np.array(rows, arrays.WINDOW)
 

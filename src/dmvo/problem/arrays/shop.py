@@ -33,16 +33,31 @@ WINDOW = record(start=SIGNED, end=SIGNED, lost=SIGNED)
 # Of a hash table with linear probing, in which a free place has the key -1.
 ENTRY = record(key=SIGNED, time=SIGNED)
 HASH_FACTOR = 0x61C8864680B583EB
+# `crew` and `tools` are groups, of which it holds one member each. On a machine with a `capacity`,
+# options of one `kind` may share a load. Elsewhere the kind is 0.
+NEED = record(attended=SIGNED, size=SIGNED, capacity=SIGNED, crew=INDEX, tools=INDEX, kind=INDEX)
+# What an operation holds beside its machine. NOBODY is a machine's lane, so it names neither.
+OPERATOR, TOOL = 0, 1
+NOBODY = 0
 
 # The family before a machine's first operation, and that of all which no setup names.
 NO_FAMILY, OTHER_FAMILY = 0, 1
 
 
+class Resources(NamedTuple):
+    """Operators, tools and ovens."""
+
+    needs: Array  # by option
+    first_member: Array  # by group, and one past the last. Group 0 is empty
+    members: Array  # their lanes
+    first_lane: int  # the operators have the lanes from this one on, and then the tools
+
+
 class Rules(NamedTuple):
     """All that a shop has beyond the paper's problem, and what to minimise in it.
 
-    A lane runs one operation at a time. The machines are lanes, and an option without
-    duration gets a lane of its own after them, where nothing is in its way.
+    A lane runs one operation at a time. The machines are lanes. An option without duration,
+    or on an unlimited machine, gets a lane of its own after them, where nothing is in its way.
     """
 
     steps: Array  # by operation
@@ -64,6 +79,8 @@ class Rules(NamedTuple):
     # By row, so that a unit of one outweighs all later ones.
     scale: Array
     reported: int  # the row of the user's first priority
+    # None in a shop without any, whose compiled code then knows nothing of them.
+    resources: Resources | None = None
 
 
 class Shop(NamedTuple):
@@ -81,6 +98,17 @@ class Shop(NamedTuple):
     machine_count: int
     # None for the makespan of a plain shop, whose compiled code then knows nothing of them.
     rules: Rules | None = None
+
+
+class Solution(NamedTuple):
+    """An option for every operation, and an order in which to start the operations."""
+
+    options: Array
+    order: Array
+    # By operation, in ticks: none starts sooner. Without them, each starts as early as it can.
+    starts: Array | None = None
+    # By operation, the lanes of its operator and its tool. Without them, those free first.
+    resources: Array | None = None
 
 
 def offsets(counts: Any) -> Array:

@@ -5,7 +5,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dmvo.problem.arrays.shop import INDEX, NEVER, SIGNED, Array, Rules, Shop, least, record
+from dmvo.problem.arrays.shop import (
+    INDEX,
+    NEVER,
+    SIGNED,
+    Array,
+    Rules,
+    Shop,
+    Solution,
+    least,
+    record,
+)
 from dmvo.search.core.insertion_decoder import (
     Book,
     by_start,
@@ -17,7 +27,6 @@ from dmvo.search.core.insertion_decoder import (
 )
 from dmvo.search.core.jit import inlined, kernel
 from dmvo.search.core.objective_values import cost_of
-from dmvo.search.core.run import Solution
 
 RULES = "spt", "mwkr", "fifo", "edd", "atc"
 _SPT, _MWKR, _FIFO, _EDD, _ATC = range(len(RULES))

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from dmvo.problem.arrays.shop import INDEX, NEVER, Array, Rules, Shop, least, owners
+from dmvo.problem.arrays.shop import INDEX, NEVER, Array, Rules, Shop, Solution, least, owners
 from dmvo.search.core.insertion_decoder import (
     Book,
     by_start,
@@ -28,7 +28,6 @@ from dmvo.search.core.objective_values import (
     WORKLOAD,
 )
 from dmvo.search.core.rng import draw
-from dmvo.search.core.run import Solution
 
 FORBIDDEN = 1e200
 _WHOLE = 1024

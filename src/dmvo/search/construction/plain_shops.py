@@ -5,10 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from dmvo.problem.arrays.shop import INDEX, Array, Shop, least
+from dmvo.problem.arrays.shop import INDEX, Array, Shop, Solution, least
 from dmvo.search.core.decoder import decoded
 from dmvo.search.core.rng import draw
-from dmvo.search.core.run import Solution
 
 _WHOLE = 1024
 

@@ -8,10 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dmvo.problem.arrays.shop import INDEX, SIGNED, Array, Shop, least, record
+from dmvo.problem.arrays.shop import INDEX, SIGNED, Array, Shop, Solution, least, record
 from dmvo.search.core.jit import inlined, kernel
 from dmvo.search.core.rng import draw
-from dmvo.search.core.run import Solution
 
 # An operation goes to the machine with the least wait plus PATIENCE times its duration. A machine
 # picks the least weighted sum of: its own DELAY until the job is there, the DURATION, minus the

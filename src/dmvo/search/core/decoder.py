@@ -8,11 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dmvo.problem.arrays.shop import INDEX, SIGNED, Array, Rules, Shop, offsets, record
+from dmvo.problem.arrays.shop import INDEX, SIGNED, Array, Rules, Shop, Solution, offsets, record
 from dmvo.search.core.insertion_decoder import Book, book_all, new_book
 from dmvo.search.core.jit import inlined, kernel
 from dmvo.search.core.objective_values import cost_of
-from dmvo.search.core.run import Solution
 
 GAP = record(start=SIGNED, end=SIGNED)
 # `free` is when its last operation ends. Its gaps lie from `first_gap` to `last_gap`.

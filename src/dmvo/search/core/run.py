@@ -8,14 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dmvo.problem.arrays.shop import Array, Shop
-
-
-class Solution(NamedTuple):
-    """An option for every operation, and an order in which to start the operations."""
-
-    options: Array
-    order: Array
+from dmvo.problem.arrays.shop import Array, Shop, Solution
 
 
 class Best(NamedTuple):

@@ -9,10 +9,10 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor
 
 import numpy as np
 
-from dmvo.problem.arrays.shop import INDEX, cheapest_options, least
+from dmvo.problem.arrays.shop import INDEX, Solution, cheapest_options, least
 from dmvo.search.construction.simulation import tuned_start
 from dmvo.search.core.rng import draw, new_rng
-from dmvo.search.core.run import Run, Solution
+from dmvo.search.core.run import Run
 from dmvo.search.dmvo_ts.parameters import TabuParameters
 from dmvo.search.dmvo_ts.population import (
     Moment,

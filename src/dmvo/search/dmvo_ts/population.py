@@ -5,9 +5,8 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from dmvo.problem.arrays.shop import INDEX, Array
+from dmvo.problem.arrays.shop import INDEX, Array, Solution
 from dmvo.search.core.rng import draw
-from dmvo.search.core.run import Solution
 
 _WHOLE = 1024
 

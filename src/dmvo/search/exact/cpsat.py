@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from dmvo.problem.arrays.shop import Solution
 from dmvo.problem.arrays.unpacked import Unpacked
 from dmvo.search.core.parameters import Parameters
-from dmvo.search.core.run import Run, Solution
+from dmvo.search.core.run import Run
 from dmvo.search.exact.greedy import greedy_timelines
 from dmvo.search.exact.model import ShopModel
 from dmvo.search.exact.model.horizon import horizon_of

@@ -5,9 +5,9 @@ import random
 
 import numpy as np
 
+from dmvo.problem.arrays.shop import Solution
 from dmvo.problem.arrays.unpacked import Unpacked
 from dmvo.search.core.parameters import Parameters
-from dmvo.search.core.run import Solution
 from dmvo.search.exact.cpsat import falling_back, settings
 from dmvo.search.exact.greedy import greedy_timelines
 from dmvo.search.exact.model import ShopModel

@@ -14,11 +14,11 @@ from ortools.sat.python.cp_model import CpModel
 from pyjobshop import MAX_VALUE, Model
 from pyjobshop.solvers.ortools import CPModel
 
-from dmvo.problem.arrays.shop import NEVER, cheapest_options
+from dmvo.problem.arrays.shop import NEVER, Solution, cheapest_options
 from dmvo.problem.arrays.unpacked import Unpacked
 from dmvo.problem.errors import DmvoError
 from dmvo.search.core.parameters import Parameters
-from dmvo.search.core.run import Run, Solution
+from dmvo.search.core.run import Run
 from dmvo.search.exact.cpsat import settings
 from dmvo.search.exact.model.horizon import horizon_of
 from dmvo.search.exact.model.operations import Abandoned

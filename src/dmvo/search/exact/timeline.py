@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dmvo.problem.arrays.shop import INDEX, NO_FAMILY
+from dmvo.problem.arrays.shop import INDEX, NO_FAMILY, Solution
 from dmvo.problem.arrays.unpacked import COLUMNS, Unpacked
 from dmvo.problem.precedence import in_order
 from dmvo.search.core.objective_values import (
@@ -13,7 +13,6 @@ from dmvo.search.core.objective_values import (
     tally_jobs,
     tally_loads,
 )
-from dmvo.search.core.run import Solution
 
 
 class Timeline:

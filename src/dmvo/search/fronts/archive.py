@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from dmvo.problem.arrays.shop import Array
-from dmvo.search.core.run import Solution
+from dmvo.problem.arrays.shop import Array, Solution
 
 # Each schedule is timed, checked and kept in Python, at a cost for each operation.
 _MOST_TASKS = 250_000

@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dmvo.problem.arrays.shop import Array
+from dmvo.problem.arrays.shop import Array, Solution
 from dmvo.search.core.decoder import decoded
 from dmvo.search.core.finds import Finds, new_finds
-from dmvo.search.core.run import Solution
 from dmvo.search.fronts.run import FrontRun
 
 _LEAST_SLOTS, _MOST_SLOTS = 8, 256

@@ -8,10 +8,10 @@ Every schedule that is decoded is offered to the archive.
 import moocore
 import numpy as np
 
-from dmvo.problem.arrays.shop import Array
+from dmvo.problem.arrays.shop import Array, Solution
 from dmvo.search.core.dominance import new_judge
 from dmvo.search.core.rng import CERTAIN
-from dmvo.search.core.run import Run, Solution
+from dmvo.search.core.run import Run
 from dmvo.search.fronts.collecting import collect_decoded, fresh_finds
 from dmvo.search.fronts.parameters import MoDmvoParameters
 from dmvo.search.fronts.run import FrontRun, rehearsal

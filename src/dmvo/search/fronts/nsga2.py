@@ -14,10 +14,10 @@ from pymoo.core.problem import Problem
 from pymoo.core.termination import NoTermination
 from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
 
-from dmvo.problem.arrays.shop import INDEX, Array, Shop, cheapest_options
+from dmvo.problem.arrays.shop import INDEX, Array, Shop, Solution, cheapest_options
 from dmvo.search.core.dominance import new_judge
 from dmvo.search.core.rng import CERTAIN, draw
-from dmvo.search.core.run import Run, Solution
+from dmvo.search.core.run import Run
 from dmvo.search.fronts.breeding import cross_all, evaluate_all, mutate_all
 from dmvo.search.fronts.collecting import collect_decoded, fresh_finds
 from dmvo.search.fronts.parameters import Nsga2Parameters

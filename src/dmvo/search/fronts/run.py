@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from dmvo.problem.arrays.shop import Array
+from dmvo.problem.arrays.shop import Array, Solution
 from dmvo.problem.measures import MEASURES
-from dmvo.search.core.run import Run, Solution
+from dmvo.search.core.run import Run
 from dmvo.search.fronts.archive import Archive
 
 # What a shop without `rules` can be measured by.

@@ -20,7 +20,6 @@ from dmvo.problem.times import Time
 from dmvo.search.algorithms import DEFAULT_ALGORITHM, find_algorithm
 from dmvo.search.compiling import compiled_module
 from dmvo.search.core.parameters import Parameters
-from dmvo.search.core.run import Solution
 from dmvo.search.effort import count_search
 from dmvo.search.fronts.archive import Archive, covered, default_cap
 from dmvo.search.fronts.run import PLAIN_MEASURES, FrontRun
@@ -85,7 +84,7 @@ def solve_front(
             progress(Standing(run.iterations, run.evaluations, run.seconds, len(values), best))
 
     solutions, seconds, reason = watched(run, lambda: module.search_front(run, settings), show)
-    schedules = (packing.schedule(*solution) for solution in solutions)
+    schedules = (packing.schedule(solution) for solution in solutions)
     points = as_front(instance, names, schedules, f"{algorithm}'s schedule")
     at_bounds = len(points) == 1 and (run.archive.values <= run.bounds).all()
     front = Front(
@@ -149,9 +148,9 @@ def _new_run(
         routings_only=not instance.rules,
     )
     for point in given:
-        solution = Solution(*packing.encode(point.schedule))
+        solution = packing.encode(point.schedule)
         # Without needless delay, it may be better than it was given.
-        measured = measure(instance, packing.schedule(*solution))
+        measured = measure(instance, packing.schedule(solution))
         run.offer([measured[name] // packing.units.measures[name] for name in names], solution)
     return run
 

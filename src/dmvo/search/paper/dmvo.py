@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from dmvo.problem.arrays.shop import Solution
 from dmvo.search.core.decoder import decoded
 from dmvo.search.core.rng import CERTAIN
-from dmvo.search.core.run import Run, Solution
+from dmvo.search.core.run import Run
 from dmvo.search.paper.inflation import among_the_better, by_roulette, normalised_inflation
 from dmvo.search.paper.parameters import DmvoParameters
 from dmvo.search.paper.transfer import transfer_all

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from dmvo.problem.arrays.shop import Array, Shop
+from dmvo.problem.arrays.shop import Array, Shop, Solution
 from dmvo.search.core.decoder import Timetable, decode, decoded, new_timetable
 from dmvo.search.core.jit import kernel
 from dmvo.search.core.keys import KEY_RANGE, keys_of, read_keys
 from dmvo.search.core.rng import CERTAIN, below, chance, draw, new_rng
-from dmvo.search.core.run import Run, Solution
+from dmvo.search.core.run import Run
 from dmvo.search.paper.inflation import by_roulette, normalised_inflation
 from dmvo.search.paper.parameters import MvoParameters
 

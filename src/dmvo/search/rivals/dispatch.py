@@ -1,7 +1,8 @@
 """The algorithm `dispatch`: one dispatching rule, or the best of them all."""
 
+from dmvo.problem.arrays.shop import Solution
 from dmvo.search.construction.dispatching_rules import RULES, dispatched
-from dmvo.search.core.run import Run, Solution
+from dmvo.search.core.run import Run
 from dmvo.search.rivals.parameters import DispatchParameters
 
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from dmvo.problem.arrays.shop import SIGNED, Array, Shop
+from dmvo.problem.arrays.shop import SIGNED, Array, Shop, Solution
 from dmvo.search.core.decoder import decoded
 from dmvo.search.core.jit import inlined, kernel
 from dmvo.search.core.operators import insert_mutation, job_crossover, uniform_crossover
 from dmvo.search.core.rng import below, chance
-from dmvo.search.core.run import Run, Solution
+from dmvo.search.core.run import Run
 from dmvo.search.paper.dmvo import initial_population
 from dmvo.search.paper.parameters import DmvoParameters
 from dmvo.search.paper.universes import (

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from dmvo.problem.arrays.shop import Array
+from dmvo.problem.arrays.shop import Array, Solution
 from dmvo.search.core.rng import CERTAIN
-from dmvo.search.core.run import Run, Solution
+from dmvo.search.core.run import Run
 from dmvo.search.rivals.evolution import Population, best_of, breed, iterations, start
 from dmvo.search.rivals.parameters import GaTsParameters
 from dmvo.search.rivals.tabu_walk import Walk, new_walk, walk_on

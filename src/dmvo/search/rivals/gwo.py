@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from dmvo.problem.arrays.shop import Array, Shop
+from dmvo.problem.arrays.shop import Array, Shop, Solution
 from dmvo.search.core.jit import kernel
 from dmvo.search.core.keys import KEY_RANGE, keys_of, read_keys
 from dmvo.search.core.operators import copy
 from dmvo.search.core.rng import CERTAIN, below
-from dmvo.search.core.run import Run, Solution
+from dmvo.search.core.run import Run
 from dmvo.search.paper.universes import Workspace, keep_if_no_worse
 from dmvo.search.paper.wormhole import new_room, wormholes
 from dmvo.search.rivals.evolution import Population, best_of, breed, copies, iterations, start

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from dmvo.problem.arrays.shop import Array, Shop
+from dmvo.problem.arrays.shop import Array, Shop, Solution
 from dmvo.search.core.jit import kernel
 from dmvo.search.core.operators import copy
 from dmvo.search.core.rng import CERTAIN, chance
-from dmvo.search.core.run import Run, Solution
+from dmvo.search.core.run import Run
 from dmvo.search.paper.inflation import normalised_inflation
 from dmvo.search.paper.universes import Workspace, offer, take_as_candidate
 from dmvo.search.rivals.evolution import (

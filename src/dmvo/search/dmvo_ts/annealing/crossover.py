@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from dmvo.problem.arrays.shop import Array, Rules, Shop
+from dmvo.problem.arrays.shop import Array, Rules, Shop, Solution
 from dmvo.search.construction.greedy_insertion import FORBIDDEN, fixed_first, insert_greedily
 from dmvo.search.core.insertion_decoder import by_start, new_book
 from dmvo.search.core.rng import draw
-from dmvo.search.core.run import Solution
 from dmvo.search.dmvo_ts.population import Universe, blended
 
 _NEAREST_JOBS = 8

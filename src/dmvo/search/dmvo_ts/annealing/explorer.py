@@ -3,11 +3,11 @@
 import math
 from collections.abc import Callable
 
-from dmvo.problem.arrays.shop import Array, Rules, Shop
+from dmvo.problem.arrays.shop import Array, Rules, Shop, Solution
 from dmvo.search.construction.greedy_insertion import BY_JOB, GreedyInsertion
 from dmvo.search.core.finds import Finds
 from dmvo.search.core.rng import any_of
-from dmvo.search.core.run import Run, Solution
+from dmvo.search.core.run import Run
 from dmvo.search.dmvo_ts.annealing.annealing import anneal
 from dmvo.search.dmvo_ts.annealing.crossover import mixed
 from dmvo.search.dmvo_ts.annealing.goal import Goal
@@ -126,7 +126,7 @@ def annealed(
     """The network holds the last solution, and the state the best by the shop's own aim."""
     assert shop.rules
     net, state = new_network(shop, shop.rules), new_state(shop, shop.rules, rng)
-    lay_out(net, shop, shop.rules, *start)
+    lay_out(net, shop, shop.rules, start.options, start.order)
     hot, cold = temperatures
     # Rounded, so that the last bit of a power cannot differ between processors.
     cooling = round((cold / hot) ** (1 / max(1, moves)), 10) if hot else 1.0

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Callable
 
-from dmvo.problem.arrays.shop import Array
+from dmvo.problem.arrays.shop import Array, Solution
 from dmvo.search.construction.plain_shops import in_flow_order, random_dispatch
 from dmvo.search.construction.simulation import tuned_start
 from dmvo.search.core.rng import any_of
-from dmvo.search.core.run import Run, Solution
+from dmvo.search.core.run import Run
 from dmvo.search.dmvo_ts.parameters import TabuParameters
 from dmvo.search.dmvo_ts.population import Moment, Pace, SearchResult, Universe, spliced, transfer
 from dmvo.search.dmvo_ts.tabu.graph import Graph, build, graph_of
@@ -47,7 +47,7 @@ class Explorer:
         starts = [dispatched, in_flow_order(shop, dispatched.options, rng)]
         if self._is_large and (tuned := tuned_start(shop, rng, iterations, abandoned)):
             starts.append(tuned)
-        return min(starts, key=lambda start: _makespan(graph_of(shop, *start)))
+        return min(starts, key=lambda start: _makespan(graph_of(shop, start)))
 
     def child(self, black: Universe, white: Universe, rng: Array) -> Solution:
         mix = spliced if self._chooser.is_packed(black) else any_of(rng, (spliced, transfer))
@@ -63,7 +63,7 @@ class Explorer:
         return universe.cost <= self._run.bound
 
     def explore(self, start: Solution, iterations: int, rng: Array, moment: Moment) -> SearchResult:
-        graph = graph_of(self._shop, *start)
+        graph = graph_of(self._shop, start)
         first_makespan = _makespan(graph)
         if self._is_large:
             done, found_at = self._search_windows(graph, iterations, rng)
@@ -102,7 +102,8 @@ class Explorer:
             depth = min(iterations - done, _WINDOW_DEPTH * shop.machine_count)
             bound = max(window.bound, run.bound)
             tabu_search(window.graph, window.shop, state, depth, bound, run.halt)
-            build(graph, shop, *window.widened(Solution(state.best_options, state.best_order)))
+            best = window.widened(Solution(state.best_options, state.best_order))
+            build(graph, shop, best.options, best.order)
             done += int(state.status["iteration"][0])
             if _makespan(graph) < makespan:
                 makespan, found_at = _makespan(graph), done

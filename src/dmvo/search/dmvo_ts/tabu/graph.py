@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dmvo.problem.arrays.shop import INDEX, SIGNED, Array, Shop
+from dmvo.problem.arrays.shop import INDEX, SIGNED, Array, Shop, Solution
 from dmvo.search.core.jit import inlined, kernel
 from dmvo.search.core.rng import below
 
@@ -42,7 +42,7 @@ class Graph(NamedTuple):
     spare: Array
 
 
-def new_graph(shop: Shop, job_anchors: int = 0) -> Graph:
+def new_graph(shop: Shop, Solution, job_anchors: int = 0) -> Graph:
     count = len(shop.chain)
     nodes = np.zeros(count + shop.machine_count + job_anchors + 1, NODE)
     none = len(nodes) - 1
@@ -54,9 +54,9 @@ def new_graph(shop: Shop, job_anchors: int = 0) -> Graph:
     return Graph(nodes, np.zeros(count, INDEX), load, np.zeros(count, INDEX))
 
 
-def graph_of(shop: Shop, options: Array, order: Array) -> Graph:
+def graph_of(shop: Shop, solution: Solution) -> Graph:
     graph = new_graph(shop)
-    build(graph, shop, options, order)
+    build(graph, shop, solution.options, solution.order)
     return graph
 
 

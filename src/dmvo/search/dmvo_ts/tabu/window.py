@@ -6,9 +6,8 @@ more in a large shop than in a small one.
 
 import numpy as np
 
-from dmvo.problem.arrays.shop import INDEX, Array, Shop, offsets
+from dmvo.problem.arrays.shop import INDEX, Array, Shop, Solution, offsets
 from dmvo.search.core.rng import any_of, draw
-from dmvo.search.core.run import Solution
 from dmvo.search.dmvo_ts.tabu.graph import Graph, build, new_graph
 
 _OPERATIONS_A_MACHINE = (20, 40, 80)

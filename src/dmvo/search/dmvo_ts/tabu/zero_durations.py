@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from dmvo.problem.arrays.shop import INDEX, Shop, cheapest_options, least, offsets, owners
-from dmvo.search.core.run import Solution
+from dmvo.problem.arrays.shop import INDEX, Shop, Solution, cheapest_options, least, offsets, owners
 
 
 class WithoutZeroDurations:

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from dmvo.problem.arrays.shop import Array, Rules
+from dmvo.problem.arrays.shop import Array, Rules, Solution
 from dmvo.search.construction.greedy_insertion import GreedyInsertion
 from dmvo.search.core.objective_values import COLUMNS
 from dmvo.search.core.rng import draw, new_rng
-from dmvo.search.core.run import Run, Solution
+from dmvo.search.core.run import Run
 from dmvo.search.dmvo_ts.annealing.crossover import mixed
 from dmvo.search.dmvo_ts.annealing.explorer import MOVES_PER_ITERATION, annealed
 from dmvo.search.dmvo_ts.annealing.goal import Goal, uncapped

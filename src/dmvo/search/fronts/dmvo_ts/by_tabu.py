@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from dmvo.problem.arrays.shop import Array, Shop, cheapest_options, least, owners
+from dmvo.problem.arrays.shop import Array, Shop, Solution, cheapest_options, least, owners
 from dmvo.search.construction.plain_shops import random_dispatch
 from dmvo.search.core.decoder import decoded
 from dmvo.search.core.objective_values import COLUMNS
 from dmvo.search.core.rng import draw, new_rng
-from dmvo.search.core.run import Run, Solution
+from dmvo.search.core.run import Run
 from dmvo.search.dmvo_ts.population import Universe, transfer
 from dmvo.search.dmvo_ts.tabu.graph import graph_of
 from dmvo.search.dmvo_ts.tabu.state import new_state
@@ -131,14 +131,14 @@ class TabuWormhole:
         return Caps(status, self._price, np.ones(self._shop.machine_count), lowered)
 
     def _timed(self, solution: Solution) -> Universe:
-        nodes = graph_of(self._shop, *solution).nodes[: len(solution.order)]
+        nodes = graph_of(self._shop, solution).nodes[: len(solution.order)]
         return Universe(0, 0, solution.options, nodes["end"] - nodes["duration"], nodes["succ"])
 
     def _search(
         self, start: Solution, caps: Caps, known: Array, depth: int, rng: Array
     ) -> FrontSearchResult:
         shop, halt, measures = self._shop, self._run.halt, np.zeros(COLUMNS)
-        graph, state = graph_of(shop, *start), new_state(shop, rng, shop.duration, exchanges=False)
+        graph, state = graph_of(shop, start), new_state(shop, rng, shop.duration, exchanges=False)
         finds = fresh_finds(self._run, known, len(shop.chain))
         capped_search(graph, shop, state, caps, finds, measures, self._idle_power, depth, halt)
         found = list(in_order_found(finds, self._nonzero.widened))

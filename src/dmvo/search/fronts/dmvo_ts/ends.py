@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from dmvo.problem.arrays.shop import Shop
-from dmvo.search.core.run import Run, Solution
+from dmvo.problem.arrays.shop import Shop, Solution
+from dmvo.search.core.run import Run
 from dmvo.search.dmvo_ts import multiverse
 from dmvo.search.dmvo_ts.parameters import TabuParameters
 from dmvo.search.fronts.run import FrontRun

@@ -10,10 +10,9 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 
 import numpy as np
 
-from dmvo.problem.arrays.shop import cheapest_options, least
+from dmvo.problem.arrays.shop import Solution, cheapest_options, least
 from dmvo.search.compiling import compiled_module
 from dmvo.search.core.rng import draw, new_rng
-from dmvo.search.core.run import Solution
 from dmvo.search.dmvo_ts import multiverse
 from dmvo.search.fronts.dmvo_ts import by_annealing, by_tabu, ends
 from dmvo.search.fronts.dmvo_ts.trips import FrontSearchResult, Target, Wormhole, corner, neighbour

@@ -4,9 +4,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from dmvo.problem.arrays.shop import Array
+from dmvo.problem.arrays.shop import Array, Solution
 from dmvo.search.core.rng import draw
-from dmvo.search.core.run import Solution
 from dmvo.search.fronts.collecting import Find
 
 _CANDIDATES = 4

@@ -1,46 +1,28 @@
-"""A machine with its downtime, setups and power."""
+"""Machines and operators, each with a calendar of its downtime. A tool is only a name."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from itertools import accumulate
 from typing import Any
 
-from dmvo.problem.errors import DmvoError, located
-from dmvo.problem.limits import require_at_most
-from dmvo.problem.names import Name, pairs_of, valid_name
+from dmvo.problem.errors import DmvoError, located, require_at_most, shorten
+from dmvo.problem.names import Name, pairs_of, valid_name, valid_names
 from dmvo.problem.times import Time, amount
 
 Window = tuple[Time, Time]
 
+_set = object.__setattr__
 
-@dataclass(frozen=True)
-class Machine:
-    """`down` lists windows `(from, to)` in which it does nothing. Overlapping ones are merged.
 
-    `setups` maps `(from, to)` families to the up-time needed between them, where a `from` of
-    None means before its first operation. `power` is the energy per unit of time while it
-    processes, and `idle_power` while it is up and does not.
-    """
+class Calendar:
+    """Windows `(from, to)` of downtime. It is up again at `to`. Overlapping ones are merged."""
 
-    name: Name
-    _: KW_ONLY
-    down: tuple[Window, ...] = ()
-    setups: Mapping[tuple[str | None, str], Time] = field(default_factory=dict)
-    power: Time = 0
-    idle_power: Time = 0
+    down: tuple[Window, ...]
 
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "name", valid_name(self.name))
-        with located(f"machine {self.name}"):
-            object.__setattr__(self, "down", _merged(self.down))
-            object.__setattr__(self, "setups", _setups(self.setups))
-            object.__setattr__(self, "power", amount(self.power, "power"))
-            object.__setattr__(self, "idle_power", amount(self.idle_power, "idle_power"))
-
-    def setup(self, before: str | None, after: str) -> Time:
-        return self.setups.get((before, after), 0)
+    def __init__(self, down: Iterable[Window] = ()) -> None:
+        self.down = _merged(down)
 
     def uptime(self, start: Time, end: Time) -> Time:
         """For how long it is up between the two times."""
@@ -84,6 +66,15 @@ class Machine:
             time = end
         return time
 
+    def last_start(self, time: Time, unbroken: Time) -> Time:
+        """The last moment up to `time` from which it stays up for `unbroken`. May be negative."""
+        for place in reversed(range(bisect_left(self.down, (time + unbroken,)))):
+            start, end = self.down[place]
+            if time >= end:
+                break
+            time = start - unbroken
+        return time
+
     def _lost_by(self, time: Time) -> Time:
         place = self.next_window(time)
         begun = max(0, time - self.down[place][0]) if place < len(self.down) else 0
@@ -96,6 +87,76 @@ class Machine:
     @cached_property
     def _lost(self) -> list[Time]:
         return [0, *accumulate(end - start for start, end in self.down)]
+
+
+@dataclass(frozen=True)
+class Machine(Calendar):
+    """`down` lists windows `(from, to)` in which it does nothing. Overlapping ones are merged.
+
+    `setups` maps `(from, to)` families to the up-time needed between them, where a `from` of
+    None means before its first operation. `power` is the energy per unit of time while it
+    processes, and `idle_power` while it is up and does not.
+
+    One of its `operators` attends each of its operations. With a `capacity` it takes loads, as
+    an oven does. An `unlimited` one runs any number of operations, as a subcontractor does.
+    """
+
+    name: Name
+    _: KW_ONLY
+    down: tuple[Window, ...] = ()
+    setups: Mapping[tuple[str | None, str], Time] = field(default_factory=dict)
+    power: Time = 0
+    idle_power: Time = 0
+    operators: tuple[Name, ...] = ()
+    capacity: Time | None = None
+    unlimited: bool = False
+
+    def __post_init__(self) -> None:
+        _set(self, "name", valid_name(self.name))
+        with located(f"machine {self.name}"):
+            _set(self, "down", _merged(self.down))
+            _set(self, "setups", _setups(self.setups))
+            _set(self, "power", amount(self.power, "power"))
+            _set(self, "idle_power", amount(self.idle_power, "idle_power"))
+            _set(self, "operators", valid_names(self.operators, "operators"))
+            if self.capacity is not None:
+                _set(self, "capacity", amount(self.capacity, "capacity"))
+                if not self.capacity:
+                    raise DmvoError("a capacity must be above 0")
+            if self.unlimited not in (True, False):
+                raise DmvoError(f"unlimited must be true or false, not {shorten(self.unlimited)}")
+            _set(self, "unlimited", bool(self.unlimited))
+            for key in ("setups", "operators", "capacity", "idle_power"):
+                if self.unlimited and getattr(self, key):
+                    raise DmvoError(f"it is unlimited, so it can have no {key}")
+
+    def setup(self, before: str | None, after: str) -> Time:
+        return self.setups.get((before, after), 0)
+
+
+@dataclass(frozen=True)
+class Operator(Calendar):
+    """One person. `down` lists windows `(from, to)` in which they are away."""
+
+    name: Name
+    _: KW_ONLY
+    down: tuple[Window, ...] = ()
+
+    def __post_init__(self) -> None:
+        _set(self, "name", valid_name(self.name))
+        with located(f"operator {self.name}"):
+            _set(self, "down", _merged(self.down))
+
+
+def first_joint_start(
+    machine: Calendar, operator: Calendar, time: Time, for_machine: Time, for_operator: Time
+) -> Time:
+    """The first moment from `time` at which both are up, and each stays so for its time."""
+    while True:
+        start = machine.first_start(time, for_machine)
+        time = operator.first_start(start, for_operator)
+        if time == start:
+            return start
 
 
 def _merged(given: Any) -> tuple[Window, ...]:
