@@ -42,7 +42,7 @@ class Graph(NamedTuple):
     spare: Array
 
 
-def new_graph(shop: Shop, Solution, job_anchors: int = 0) -> Graph:
+def new_graph(shop: Shop, job_anchors: int = 0) -> Graph:
     count = len(shop.chain)
     nodes = np.zeros(count + shop.machine_count + job_anchors + 1, NODE)
     none = len(nodes) - 1
