@@ -9,7 +9,7 @@ instances:
    mk01, mk02, mk03, mk04, mk05, mk06, mk07, mk08, mk09, mk10]
 
 # A name, or {name: ..., label: ..., parameters: {...}}. A list of values makes a sweep.
-# Your own algorithm is named as file.py:function.
+# Your own algorithm is named as file.py:function, or has a command.
 algorithms:
   - dmvo # population 100, 200 iterations, WEP from 0 to 0.5
   - dmvo1 # random start, roulette white holes, no wormhole
@@ -21,7 +21,12 @@ algorithms:
   - ga-ts # our genetic algorithm with tabu search, for GATS-HM
   - dmvo-ts # ours, not the paper's
 
+# A list, or a number: 30 means 1 to 30.
 seeds: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10]
+
+# What every run may spend, in place of each algorithm's own limit: {evaluations: 100000} or
+# {seconds: 10}. It may grow with the instance, as in {seconds: 0.05 * jobs * machines}.
+budget: null
 
 # What to minimise in place of the makespan: tardiness, '2*tardiness + makespan', or a list in
 # order of priority.

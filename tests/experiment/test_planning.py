@@ -14,7 +14,16 @@ RULE = f"{ROOT}/examples/most_work_remaining.py:most_work_remaining"
     ("changes", "message"),
     [
         ({"seed": [1]}, "Unknown config key 'seed'. Did you mean 'seeds'"),
-        ({"seeds": 10}, "seeds must be a list"),
+        ({"seeds": "ten"}, "seeds must be a list"),
+        ({"seeds": 0}, "seeds must be a list"),
+        ({"budget": 5000}, "budget must be {evaluations: N}, {seconds: S} or null"),
+        ({"budget": {"seconds": 1, "evaluations": 9}}, "budget must be"),
+        ({"budget": {"second": 1}}, "Did you mean 'seconds'"),
+        ({"budget": {"seconds": "2 * job"}}, "budget: Unknown factor 'job'. Did you mean 'jobs'"),
+        ({"budget": {"evaluations": 0}}, "demo-small would get 0 evaluations"),
+        ({"budget": {"seconds": float("nan")}}, "would get nan seconds"),
+        ({"algorithms": [{"name": "dmvo", "inputs": ["a"]}]}, "`inputs` is for your own"),
+        ({"algorithms": [{"name": RULE, "inputs": ["no.pt"]}]}, "inputs: there is no file no.pt"),
         ({"seeds": [1, 1]}, "seeds must be a list of different"),
         ({"experiment": "../x"}, "experiment must be a name"),
         ({"experiment": "reference"}, "reserved"),
@@ -65,6 +74,24 @@ def test_numbers_from_the_command_line_are_numbers():
         seeds=["1", "2"], algorithms=[{"name": "dmvo", "parameters": {"wep_max": "0.4"}}]
     )
     assert (planned.seeds, planned.algorithms[0].parameters["wep_max"]) == ([1, 2], 0.4)
+
+
+def test_a_number_of_seeds_counts_from_1():
+    assert plan(seeds=30).seeds == plan(seeds="30").seeds == [*range(1, 31)]
+
+
+def test_a_functions_defaults_are_among_its_parameters(write):
+    signature = "instance, seed, size=50, rates=(0.1, 1), pick=min, objective=None, *, cap=1e999"
+    rule = write("rule.py", f"def rule({signature}): ...")
+    (planned,) = plan(algorithms=[{"name": f"{rule}:rule", "parameters": {"size": 9}}]).algorithms
+    assert planned.parameters == {"size": 9, "rates": [0.1, 1], "pick": "min", "cap": "inf"}
+    assert planned.given == ["size"]
+
+
+def test_planning_writes_nothing(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert plan(objective="energy", made_up_power=1).instances[0].made_up_power == 1
+    assert list(tmp_path.iterdir()) == []
 
 
 def test_a_file_named_like_a_benchmark_does_not_get_its_bounds(tmp_path):

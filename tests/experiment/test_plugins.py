@@ -4,8 +4,7 @@ import pytest
 from support import plan
 
 from dmvo.catalogue.catalog import GENERATED
-from dmvo.experiment.plan import Goal
-from dmvo.experiment.plugin_runs import plugin_runner
+from dmvo.experiment.plugin_runs import plugin_runs
 
 SOURCE = """
 import dataclasses, multiprocessing, time
@@ -44,11 +43,11 @@ def planned(name):
     return plan(algorithms=[name]).algorithms[0]
 
 
-def run(file, function):
-    with plugin_runner(
-        GENERATED["tuning-mixed"](), planned(f"{file}:{function}"), Goal()
-    ) as runner:
-        return runner(1)
+def run(file, function, **entry):
+    algorithms = [{"name": f"{file}:{function}", **entry}]
+    (batch,) = plan(instances=["tuning-mixed"], algorithms=algorithms).batches()
+    (solved,) = plugin_runs(batch, GENERATED["tuning-mixed"](), [1])
+    return solved.found
 
 
 @pytest.mark.parametrize(

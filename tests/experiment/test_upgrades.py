@@ -1,32 +1,21 @@
 """Which runs stand after an upgrade or an edit."""
 
 import dataclasses
-import shutil
 
 import pytest
-from support import ROOT, Project, tiny
+from support import Project, tiny
 
 import dmvo
-from dmvo.experiment import code, instances, upgrades
+from dmvo.experiment import instances, plugins, records, upgrades
 from dmvo.search.algorithms import ALGORITHMS
-from dmvo.search.core import sources
+
+pytestmark = pytest.mark.slow
+EQUATION_13 = "search/paper/parameters.py", "progress * (", "progress**2 * ("
 
 
 @pytest.fixture
 def old(tmp_path):
     return Project.of_release_0_1(tmp_path / "study")
-
-
-@pytest.fixture
-def edit(tmp_path, monkeypatch):
-    """Edits the source that is hashed, in a copy."""
-    package = shutil.copytree(ROOT / "src" / "dmvo", tmp_path / "src" / "dmvo")
-    monkeypatch.setattr(sources, "_PACKAGE", package)
-
-    def edit(file, text="EDITED = True\n"):
-        (package / file).write_text((package / file).read_text() + text)
-
-    return edit
 
 
 def both_instances(*runs):
@@ -98,36 +87,14 @@ def test_an_edit_to_a_solver_counts_within_a_version_and_not_across(old, edit, m
     old.config |= {"instances": ["demo-medium"], "seeds": [1], "other_versions": "solve"}
     old.solve()
     del old.config["other_versions"]
-    edit("problem/errors.py", '# A comment.\n"""And a docstring."""\n')
+    edit("search/solver.py", "\nfrom dmvo", '\n# A comment.\n"""And a docstring."""\nfrom dmvo')
     assert old.solve() == []
-    edit("search/paper/wormhole.py")
+    edit(*EQUATION_13)
     assert old.solve() == ["dmvo 1"]
     in_use = [run.fingerprint for run in old.solved()]
 
-    edit("problem/errors.py")
-    for module in code, upgrades:
+    edit("problem/instance.py")
+    for module in plugins, records, upgrades:
         monkeypatch.setattr(module, "__version__", "9.0.0")
     assert old.solve() == []
     assert [run.fingerprint for run in old.solved()] == in_use
-
-
-def test_an_edit_to_a_solver_changes_only_its_own_hash(edit, write):
-    users = {
-        name: f"{write(f'{name}.py', f'from dmvo import {name}')}:{name}"
-        for name in ("solve", "decode")
-    }
-    names = {name: name for name in ("dmvo", "dmvo1", "dmvo2", "dmvo3", "mvo", "dmvo-ts")} | users
-
-    def hashes():
-        return {(title, code.code_hashes(name)) for title, name in names.items()}
-
-    for file, affected in {
-        "report/page.py": set(),
-        "search/dmvo_ts/tabu/graph.py": {"dmvo-ts", "solve"},
-        "search/paper/mvo.py": {"mvo", "solve"},
-        "search/paper/wormhole.py": {"dmvo", "dmvo1", "dmvo2", "dmvo3", "solve"},
-        "search/encoding.py": {"decode", "solve"},
-    }.items():
-        before = hashes()
-        edit(file)
-        assert {title for title, _ in hashes() - before} == affected

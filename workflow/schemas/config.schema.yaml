@@ -35,6 +35,14 @@ properties:
       properties:
         name: *text
         label: *text
+        command:
+          description: a command line, or a list of its words
+          type: [string, array]
+          pattern: \S
+          minItems: 1
+        inputs: { description: a list of files or folders, type: array, items: *text }
+        timeout: { description: a number of seconds, type: number, exclusiveMinimum: 0, maximum: 1000000 }
+        warm_up: { description: true or false, type: boolean }
         parameters:
           description: a mapping from names to values
           type: object
@@ -43,11 +51,24 @@ properties:
             description: a value, or a list of at least one to sweep over
             minItems: 1
   seeds:
-    description: a list of different whole numbers, such as [1, 2, 3]
-    type: array
+    description: a list of different whole numbers, such as [1, 2, 3], or their number
+    type: [array, integer]
+    minimum: 1
+    maximum: 100000
     minItems: 1
     uniqueItems: true
     items: { description: a whole number from 0, type: integer, minimum: 0 }
+  budget:
+    description: "{evaluations: N}, {seconds: S} or null"
+    type: [object, "null"]
+    minProperties: 1
+    maxProperties: 1
+    additionalProperties: false
+    properties:
+      evaluations: &amount
+        description: a number, or a product such as 100 * jobs * machines
+        type: [number, string]
+      seconds: *amount
   objective:
     description: a name, a weighted sum, or a list in order of priority
     type: [string, object, array, "null"]

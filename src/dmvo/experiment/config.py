@@ -20,6 +20,8 @@ def validated(config: Mapping[str, Any]) -> dict[str, Any]:
     config = dict(config)
     if isinstance(config.get("seeds"), list):
         config["seeds"] = [from_command_line(seed) for seed in config["seeds"]]
+    else:
+        config["seeds"] = from_command_line(config.get("seeds"))
     config["made_up_power"] = from_command_line(config.get("made_up_power"))
     if isinstance(config.get("experiment"), int | date):
         config["experiment"] = str(config["experiment"])
@@ -32,7 +34,8 @@ def validated(config: Mapping[str, Any]) -> dict[str, Any]:
         raise _explained(error)
     if config["experiment"].lower() in _RESERVED:
         raise DmvoError(f"experiment: the name '{config['experiment']}' is reserved.")
-    config["seeds"] = [int(seed) for seed in config["seeds"]]
+    seeds = config["seeds"]
+    config["seeds"] = list(map(int, seeds if isinstance(seeds, list) else range(1, int(seeds) + 1)))
     return config
 
 

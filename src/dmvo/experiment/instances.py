@@ -4,11 +4,13 @@ import glob
 import hashlib
 import math
 import random
+import tempfile
 import warnings
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import fields, replace
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -76,6 +78,8 @@ def _public(entry: Entry, objective: str) -> PlannedInstance:
         best_known=entry.upper_bound if entry.objective == objective else None,
         catalog_name=entry.name,
         read_options=entry.read_options,
+        operations=entry.operations,
+        family=entry.family,
     )
 
 
@@ -117,7 +121,11 @@ def _generated(name: str) -> PlannedInstance:
     instance = GENERATED[name]()
     sha256 = hashlib.sha256(format_fjs(instance).encode()).hexdigest()
     path = str(INSTANCE_STORE / f"{name}.fjs")
-    return PlannedInstance(name, path, sha256, len(instance.jobs), len(instance.machines))
+    return PlannedInstance(name, path, sha256, **_sizes(instance))
+
+
+def _sizes(instance: Instance) -> dict[str, Any]:
+    return {size: len(getattr(instance, size)) for size in ("jobs", "machines", "operations")}
 
 
 def _file(
@@ -143,11 +151,11 @@ def _file(
         name=entry.get("name") or "-".join(filter(None, [file.stem, reading.instance])),
         path=str(file),
         sha256=sha256,
-        jobs=len(instance.jobs),
-        machines=len(instance.machines),
         best_known=entry.get("best_known", known),
         catalog_name=public.name if public else None,
         read_options=options,
+        family=public.family if public else None,
+        **_sizes(instance),
     )
 
 
@@ -162,21 +170,31 @@ def load(planned: PlannedInstance) -> Instance:
     return instance if seed is None else with_made_up_power(instance, seed)
 
 
+def preview(planned: PlannedInstance, mirror: Path | None) -> Instance:
+    """Load it before the workflow has fetched it. Planning writes nothing, for a dry run's sake."""
+    if not unfetched([planned]):
+        return load(planned)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, Path(planned.path).name)
+        _store(path, mirror)
+        return load(replace(planned, path=str(path)))
+
+
 def unfetched(instances: list[PlannedInstance]) -> set[Path]:
     return {Path(one.path) for one in instances if one.is_stored and not _is_intact(one)}
 
 
 def fetch_all(instances: list[PlannedInstance], mirror: Path | None) -> None:
     """Experiments share these files, so none is ever removed, and each appears whole."""
-
-    def store(path: Path) -> None:
-        if path.stem in GENERATED:
-            write_atomically(path, format_fjs(GENERATED[path.stem]()))
-        else:
-            fetch(catalog()[path.stem], INSTANCE_STORE, mirror)
-
     with ThreadPoolExecutor(_DOWNLOADS_AT_ONCE) as pool:
-        list(pool.map(store, sorted(unfetched(instances))))
+        list(pool.map(partial(_store, mirror=mirror), sorted(unfetched(instances))))
+
+
+def _store(path: Path, mirror: Path | None) -> None:
+    if path.stem in GENERATED:
+        write_atomically(path, format_fjs(GENERATED[path.stem]()))
+    else:
+        fetch(catalog()[path.stem], path.parent, mirror)
 
 
 def _is_intact(planned: PlannedInstance) -> bool:

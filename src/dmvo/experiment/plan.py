@@ -2,15 +2,16 @@
 
 import hashlib
 import json
+import math
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from dmvo.io.atomic import write_atomically
-from dmvo.problem.errors import DmvoError, located
+from dmvo.problem.errors import DmvoError, located, unknown
 from dmvo.problem.objectives import MAKESPAN, Objective, parse_front, parse_objective
 
 INSTANCE_STORE = Path("results/instances")
@@ -27,6 +28,11 @@ def slug(name: str) -> str:
     """A name that is safe in a path, a wildcard and a shell, and differs where names do."""
     safe = re.sub(r"[^A-Za-z0-9_-]+", "-", name).strip("-")[:60].lower()
     return safe if safe == name else f"{safe}-{digest(name)[:6]}".lstrip("-")
+
+
+def with_grace(seconds: float) -> float:
+    """What a run with this budget may take, since it must also start and hand in its schedule."""
+    return 1.1 * seconds + 1
 
 
 @dataclass(frozen=True)
@@ -76,6 +82,9 @@ class PlannedInstance:
     read_options: dict[str, Any] = field(default_factory=dict)
     # The seed of its power figures, if they are made up.
     made_up_power: int | None = None
+    # Plans of earlier releases lack these. A family is one of the catalogue's.
+    operations: int = 0
+    family: str | None = None
 
     @cached_property
     def slug(self) -> str:
@@ -92,9 +101,48 @@ class PlannedInstance:
 
 
 @dataclass(frozen=True)
+class Budget:
+    """What each run may spend."""
+
+    unit: Literal["evaluations", "seconds"]
+    # Sums and products of numbers and an instance's sizes, such as "100 * jobs * machines".
+    amount: str
+
+    @classmethod
+    def of(cls, config: Mapping[str, Any]) -> "Budget | None":
+        if config.get("budget") is None:
+            return None
+        ((unit, amount),) = config["budget"].items()
+        return cls(unit, str(amount))
+
+    def on(self, instance: PlannedInstance) -> int | float:
+        terms = (term.split("*") for term in re.split(r"(?<!\de)\+", self.amount))
+        total = sum(math.prod(_factor(word.strip(), instance) for word in term) for term in terms)
+        total, least = round(total, 3), 1 if self.unit == "evaluations" else 0.001
+        if not least <= total <= (2**53 if self.unit == "evaluations" else 10**8):
+            raise DmvoError(f"{instance.name} would get {total:g} {self.unit}.")
+        return int(total) if self.unit == "evaluations" or total == int(total) else total
+
+    def binds(self, has_evaluations: bool) -> bool:
+        return has_evaluations or self.unit == "seconds"
+
+    def __str__(self) -> str:
+        return f"{self.amount} {self.unit}"
+
+
+def _factor(word: str, instance: PlannedInstance) -> float:
+    sizes = {size: getattr(instance, size) for size in ("jobs", "machines", "operations")}
+    try:
+        return sizes[word] if word in sizes else float(word)
+    except ValueError:
+        hint = "An amount looks like 5000, or 10 * jobs * machines + 2 * operations."
+        raise DmvoError(f"{unknown('factor', word, sizes)} {hint}") from None
+
+
+@dataclass(frozen=True)
 class PlannedAlgorithm:
     label: str
-    # A built-in name, or "file.py:function" or "module:function".
+    # A built-in name, "file.py:function", "module:function", or the name given to a command.
     name: str
     parameters: dict[str, Any]
     source_hash: str
@@ -105,6 +153,17 @@ class PlannedAlgorithm:
     given: list[str] = field(default_factory=list)
     # Of the user's files alone, where `source_hash` also covers dmvo's version and code.
     own_hash: str | None = None
+    # The same as releases up to 0.2.0 took it, from the files' bytes.
+    earlier_own_hash: str | None = None
+    # Of a user's algorithm: the files that it reads, and the seconds after which it is stopped.
+    inputs: list[str] = field(default_factory=list)
+    timeout: float | None = None
+    # Of a function: it is called once before the first seed.
+    warm_up: bool = False
+    # Of a program: its words, with their placeholders.
+    command: list[str] = field(default_factory=list)
+    # False for a solver whose work cannot be counted in evaluations.
+    has_evaluations: bool = True
 
     @cached_property
     def slug(self) -> str:
@@ -113,7 +172,7 @@ class PlannedAlgorithm:
 
 @dataclass(frozen=True)
 class Batch:
-    """One algorithm on one instance with every seed, which is one job of the workflow."""
+    """One algorithm on one instance with every seed."""
 
     folder: Path
     instance: PlannedInstance
@@ -121,16 +180,37 @@ class Batch:
     seeds: list[int]
     goal: Goal
     kept: Kept
+    budget: Budget | None = None
 
     @property
     def key(self) -> str:
         return f"{self.instance.slug}/{self.algorithm.slug}"
 
     @property
+    def limit(self) -> dict[str, Any]:
+        """The budget of each run, such as {"evaluations": 5000}. Empty if none binds it."""
+        if not self.budget or not self.budget.binds(self.algorithm.has_evaluations):
+            return {}
+        return {self.budget.unit: self.budget.on(self.instance)}
+
+    @property
+    def time_limit(self) -> float | None:
+        own = self.algorithm.parameters.get("time_limit")
+        return self.limit.get("seconds", own if isinstance(own, int | float) else None)
+
+    @property
+    def evaluation_limit(self) -> int | None:
+        return self.limit.get("evaluations")
+
+    @property
+    def seconds_with_grace(self) -> float | None:
+        return with_grace(self.limit["seconds"]) if "seconds" in self.limit else None
+
+    @property
     def stated(self) -> dict[str, Any]:
-        """Where its problem differs from the shortest schedule for the instance's file."""
-        seed = self.instance.made_up_power
-        return self.goal.stated | ({} if seed is None else {"made_up_power": seed})
+        """Where its task differs from the shortest schedule for the file, at any cost."""
+        more = {"made_up_power": self.instance.made_up_power, "budget": self.limit or None}
+        return self.goal.stated | {key: value for key, value in more.items() if value is not None}
 
     @cached_property
     def fingerprint(self) -> str:
@@ -173,6 +253,10 @@ class Plan:
     kept: dict[str, Kept] = field(default_factory=dict)
     made_by: dict[str, str] = field(default_factory=dict)
 
+    @cached_property
+    def budget(self) -> Budget | None:
+        return Budget.of(self.config)
+
     @property
     def folder(self) -> Path:
         return Path("results", self.experiment)
@@ -202,7 +286,7 @@ class Plan:
         instances, algorithms = self._by_slug
         subject = instances[instance_slug], algorithms[algorithm_slug]
         kept = self.kept.get(f"{instance_slug}/{algorithm_slug}", {})
-        return Batch(self.folder, *subject, self.seeds, self.goal, kept)
+        return Batch(self.folder, *subject, self.seeds, self.goal, kept, self.budget)
 
     @cached_property
     def _by_slug(self) -> tuple[dict[str, PlannedInstance], dict[str, PlannedAlgorithm]]:

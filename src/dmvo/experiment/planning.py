@@ -1,7 +1,7 @@
 """Makes the plan from a config. Whatever is wrong with it is refused here, before any work."""
 
 import dataclasses
-import json
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -19,15 +19,22 @@ from dmvo.catalogue.fetch import (
     is_fetched,
     mirror_from_environment,
 )
-from dmvo.experiment import plugins
-from dmvo.experiment.code import code_hashes
+from dmvo.experiment import commands, plugins
 from dmvo.experiment.config import from_command_line, validated
-from dmvo.experiment.instances import fetch_all, load, plan_instances
-from dmvo.experiment.plan import INSTANCE_STORE, Goal, Plan, PlannedAlgorithm, PlannedInstance
+from dmvo.experiment.instances import plan_instances, preview, with_made_up_power
+from dmvo.experiment.plan import (
+    INSTANCE_STORE,
+    Budget,
+    Goal,
+    Plan,
+    PlannedAlgorithm,
+    PlannedInstance,
+)
 from dmvo.experiment.upgrades import with_kept_runs
+from dmvo.io.options import notify
 from dmvo.problem.errors import DmvoError, located
 from dmvo.problem.measures import MEASURES
-from dmvo.search.algorithms import find_algorithm
+from dmvo.search.algorithms import ALGORITHMS, find_algorithm
 
 STAND_IN_NOTICE = (
     "This is not the paper's benchmark. Its instances could not be downloaded, so a small "
@@ -35,6 +42,7 @@ STAND_IN_NOTICE = (
     f"run again with internet access. {HOW_TO_MIRROR}"
 )
 _PROBE_SECONDS = 8
+_LIMITS = ("iterations", "time_limit", "evaluations")
 _KEYS_OF_ONE_SITE = ("mirror", "offline", "mlflow_uri", "other_versions")
 
 
@@ -45,7 +53,8 @@ def mirror_of(config: Mapping[str, Any]) -> Path | None:
 def make_plan(config: Mapping[str, Any], user_chose_instances: bool) -> Plan:
     config = validated(config)
     goal, mirror, power = Goal.of(config), mirror_of(config), config["made_up_power"]
-    algorithms = plan_algorithms(config["algorithms"], goal)
+    budget = Budget.of(config)
+    algorithms = plan_algorithms(config["algorithms"], goal, budget)
     # A best known value is for the first priority, and a front has none.
     judged = goal.text if goal.is_front else goal.objective.name
     instances = plan_instances(config["instances"], judged)
@@ -58,6 +67,10 @@ def make_plan(config: Mapping[str, Any], user_chose_instances: bool) -> Plan:
             raise
         stand_in, config["instances"] = True, ["demo"]
         instances = plan_instances(config["instances"], judged)
+    if budget:
+        with located("budget"):
+            for instance in instances:
+                budget.on(instance)
     left_out = *_KEYS_OF_ONE_SITE, "objective", "front"
     portable = {k: v for k, v in config.items() if v is not None and k not in left_out}
     portable |= goal.stated
@@ -72,12 +85,11 @@ def _with_data(
     planned: PlannedInstance, goal: Goal, power: int | None, mirror: Path | None
 ) -> PlannedInstance:
     """Only its file tells whether a shop has the data for the goal."""
-    fetch_all([planned], mirror)
-    instance = load(planned)
+    instance = preview(planned, mirror)
     lacks_power = not MEASURES["energy"].applies_to(instance)
     if lacks_power and power is not None:
         planned = replace(planned, made_up_power=power)
-        instance = load(planned)
+        instance = with_made_up_power(instance, power)
     try:
         goal.objective.require_data(instance)
     except DmvoError as error:
@@ -97,12 +109,14 @@ def _require_available(instances: list[PlannedInstance], mirror: Path | None) ->
         download(missing[0], _PROBE_SECONDS)
 
 
-def plan_algorithms(entries: list[Any], goal: Goal | None = None) -> list[PlannedAlgorithm]:
+def plan_algorithms(
+    entries: list[Any], goal: Goal | None = None, budget: Budget | None = None
+) -> list[PlannedAlgorithm]:
     entries = [{"name": entry} if isinstance(entry, str) else entry for entry in entries]
     uses = Counter(_title(entry) for entry in entries)
     planned: dict[str, PlannedAlgorithm] = {}
     for entry in entries:
-        for algorithm in _variants(entry, goal or Goal(), show_all=uses[_title(entry)] > 1):
+        for algorithm in _variants(entry, goal or Goal(), budget, show_all=uses[_title(entry)] > 1):
             if planned.setdefault(algorithm.label, algorithm) != algorithm:
                 raise DmvoError(
                     f"algorithms: two are called '{algorithm.label}'. Give one a label."
@@ -114,7 +128,9 @@ def _title(entry: dict[str, Any]) -> str:
     return str(entry.get("label") or entry["name"].rpartition(":")[2])
 
 
-def _variants(entry: dict[str, Any], goal: Goal, show_all: bool) -> Iterator[PlannedAlgorithm]:
+def _variants(
+    entry: dict[str, Any], goal: Goal, budget: Budget | None, show_all: bool
+) -> Iterator[PlannedAlgorithm]:
     """One for each combination of the parameters that list several values."""
     given = entry.get("parameters", {})
     swept = [key for key, value in given.items() if isinstance(value, list)]
@@ -123,38 +139,66 @@ def _variants(entry: dict[str, Any], goal: Goal, show_all: bool) -> Iterator[Pla
         parameters = {key: from_command_line(value) for key, value in chosen.items()}
         shown = ", ".join(f"{key}={parameters[key]}" for key in (given if show_all else swept))
         label = _title(entry) + (f"({shown})" if shown else "")
-        with located("algorithms" + f": {label}" * bool(parameters)):
-            plan = _plugin if ":" in entry["name"] else _built_in
-            algorithm = plan(label, entry["name"], parameters, goal)
+        with located("algorithms" + f": {label}" * (len(entry) > 1)):
+            plan = _users if "command" in entry or ":" in entry["name"] else _built_in
+            algorithm = plugins.hashed(plan(label, entry, parameters, goal, budget), goal)
         yield algorithm
 
 
-def _built_in(label: str, name: str, given: dict[str, Any], goal: Goal) -> PlannedAlgorithm:
+def _built_in(
+    label: str, entry: dict[str, Any], given: dict[str, Any], goal: Goal, budget: Budget | None
+) -> PlannedAlgorithm:
+    name = entry["name"]
     if "." in name:
         raise DmvoError(f"name your own as file.py:function or module:function, not '{name}'.")
+    for key in sorted(entry.keys() - {"name", "label", "parameters"}):
+        raise DmvoError(f"`{key}` is for your own algorithms, and {name} is built in.")
     algorithm = find_algorithm(name)
     settings = partial(algorithm.parameters, in_experiment=True, front=goal.is_front)
-    parameters = settings({"workers": 1} | given)
+    chosen = settings({"workers": 1} | given)
+    parameters, has_evaluations = dataclasses.asdict(chosen), algorithm.origin != "peer"
+    is_bound = budget is not None and budget.binds(has_evaluations)
+    if is_bound:
+        if replaced := [key for key in _LIMITS if given.get(key)]:
+            notify(f"algorithms: {label}: the budget takes the place of its {replaced[0]}.")
+        parameters |= {key: None for key in _LIMITS if key in parameters}
+        given = {key: value for key, value in given.items() if key not in _LIMITS}
     return PlannedAlgorithm(
         label,
         name,
-        dataclasses.asdict(parameters),
-        code_hashes(name)[0],
-        algorithm.origin,
-        has_defaults=parameters == settings({"workers": 1}),
-        threads=(parameters.workers or 1) if algorithm.parallel else 1,
+        parameters,
+        source_hash="",
+        origin=algorithm.origin,
+        has_defaults=chosen == settings({"workers": 1}) and not is_bound,
+        threads=(chosen.workers or 1) if algorithm.parallel else 1,
         given=sorted(given),
+        has_evaluations=has_evaluations,
     )
 
 
-def _plugin(label: str, name: str, parameters: dict[str, Any], goal: Goal) -> PlannedAlgorithm:
-    plugins.require_accepted(name, parameters, goal)
-    try:
-        json.dumps(parameters, allow_nan=False)
-    except (TypeError, ValueError):
-        raise DmvoError("parameters must be finite numbers, text, lists or mappings") from None
+def _users(
+    label: str, entry: dict[str, Any], given: dict[str, Any], goal: Goal, budget: Budget | None
+) -> PlannedAlgorithm:
+    name, parameters, command = entry["name"], given, []
+    if not plugins.is_recordable(given):
+        raise DmvoError("parameters must be finite numbers, text, lists or mappings")
+    if "command" in entry:
+        if name in ALGORITHMS or not re.fullmatch(r"\w[\w+-]{0,59}", name):
+            raise DmvoError("a command needs a name of its own, of letters, digits, '_' and '-'.")
+        command = commands.words_of(entry["command"], given, budget)
+    else:
+        parameters = plugins.with_defaults(name, given, goal)
     workers = parameters.get("workers")
-    threads = max(1, workers) if isinstance(workers, int) else 1
-    source_hash, own_hash = code_hashes(name)
-    known: dict[str, Any] = {"threads": threads, "given": sorted(parameters), "own_hash": own_hash}
-    return PlannedAlgorithm(label, name, parameters, source_hash, "user", **known)
+    return PlannedAlgorithm(
+        label,
+        name,
+        parameters,
+        source_hash="",
+        origin="user",
+        threads=max(1, workers) if isinstance(workers, int) else 1,
+        given=sorted(given),
+        inputs=entry.get("inputs", []),
+        timeout=entry.get("timeout"),
+        warm_up=entry.get("warm_up", False),
+        command=command,
+    )

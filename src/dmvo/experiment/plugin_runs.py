@@ -1,17 +1,19 @@
-"""Runs the user's own algorithm, and makes a checked Result or Front of what it returns."""
+"""Runs the user's function or program, and makes a checked Result or Front of what it returns."""
 
 import random
 import traceback
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
+from collections.abc import Generator, Iterable, Mapping
+from contextlib import closing
+from functools import partial
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from dmvo.experiment import plugins
-from dmvo.experiment.plan import Goal, PlannedAlgorithm
-from dmvo.experiment.processes import process_pool
+from dmvo.experiment.commands import run_command
+from dmvo.experiment.plan import Batch, Goal
+from dmvo.experiment.processes import Worker
+from dmvo.experiment.records import Solved
 from dmvo.problem.errors import DmvoError
 from dmvo.problem.front import Arrival, Front, Tradeoff, undominated
 from dmvo.problem.instance import Instance
@@ -19,9 +21,13 @@ from dmvo.problem.measures import measure
 from dmvo.problem.objectives import Objective
 from dmvo.problem.result import Point, Result, StopReason
 from dmvo.problem.schedule import Schedule, Task
+from dmvo.problem.times import Time
 from dmvo.search.effort import Values, arrivals_of, is_covered, measured, values_of
 from dmvo.search.encoding import compile_decoder
 from dmvo.search.solver import feasible, lower_bound_of
+
+# A function that overstays its budget by this much is taken to hang.
+_SECONDS_TO_COMPILE = 120
 
 
 class Told(str):
@@ -47,53 +53,76 @@ class _Returned(NamedTuple):
     arrivals: list[Arrival]
     end: Arrival
     stopped_by: StopReason
+    self_counted: bool
 
 
-@contextmanager
-def plugin_runner(
-    instance: Instance, algorithm: PlannedAlgorithm, goal: Goal
-) -> Iterator[Callable[[int], Result | Front]]:
-    """Gives a function from a seed to a result.
+def plugin_runs(
+    batch: Batch, instance: Instance, seeds: list[int]
+) -> Generator[Solved, None, None]:
+    """A result for each seed.
 
     The user's code runs in a process of its own. So even a hard crash can be reported,
     and nothing that it changes reaches the checker.
     """
-    compile_decoder(instance)
+    goal = batch.goal
     bound = 0 if goal.is_front else lower_bound_of(instance, goal.objective)
+    runs = _of_command if batch.algorithm.command else _of_function
+    with closing(runs(batch, instance, seeds)) as outcomes:
+        for seed, returned in zip(seeds, outcomes, strict=False):
+            yield Solved(_result(batch, instance, seed, returned, bound), returned.self_counted)
 
-    def run(seed: int) -> Result | Front:
-        try:
-            returned = process.submit(_call, instance, algorithm, goal, seed).result()
-        except BrokenProcessPool:
-            raise DmvoError("its process died") from None
-        schedules = _checked(instance, returned.schedules)
-        values = [values_of(instance, goal.objective, one) for one in schedules]
-        search: dict[str, Any] = {
-            **dict(zip(("iterations", "evaluations", "seconds"), returned.end, strict=False)),
-            "algorithm": algorithm.name,
-            "seed": seed,
-            "parameters": algorithm.parameters,
-            "stopped_by": returned.stopped_by,
-        }
-        if goal.is_front:
-            named = [dict(zip(goal.front, point, strict=True)) for point in values]
-            points = tuple(Tradeoff(named[i], schedules[i]) for i in undominated(values))
-            trace = _honest(returned, [values[i] for i in undominated(values)])
-            return Front(objectives=goal.front, points=points, trace=tuple(trace), **search)
-        best = min(values)
-        steps = [*_honest(returned, [best[:1]]), returned.end._replace(values=best)]
-        schedule = schedules[values.index(best)]
-        return Result(
-            schedule=schedule,
-            lower_bound=bound,
-            trace=tuple(dict.fromkeys(Point(*step[:3], step.values[0]) for step in steps)),
-            objective=goal.objective,
-            objectives=measure(instance, schedule),
-            **search,
-        )
 
-    with process_pool(1) as process:
-        yield run
+def _of_command(
+    batch: Batch, instance: Instance, seeds: list[int]
+) -> Generator[_Returned, None, None]:
+    for seed in seeds:
+        schedule, seconds, count, was_stopped = run_command(batch, instance, seed)
+        end = Arrival(0, count, seconds, ())
+        yield _Returned([schedule], [], end, "time" if was_stopped else "finished", count > 0)
+
+
+def _of_function(
+    batch: Batch, instance: Instance, seeds: list[int]
+) -> Generator[_Returned, None, None]:
+    compile_decoder(instance)
+    patience = batch.seconds_with_grace and batch.seconds_with_grace + _SECONDS_TO_COMPILE
+    with Worker() as worker:
+        call = partial(worker.call, _call, batch, instance)
+        if batch.algorithm.warm_up:
+            call(seeds[0], timeout=batch.algorithm.timeout)
+        for seed in seeds:
+            yield call(seed, timeout=batch.algorithm.timeout or patience)
+
+
+def _result(
+    batch: Batch, instance: Instance, seed: int, returned: _Returned, bound: Time
+) -> Result | Front:
+    algorithm, goal = batch.algorithm, batch.goal
+    schedules = _checked(instance, returned.schedules)
+    values = [values_of(instance, goal.objective, one) for one in schedules]
+    search: dict[str, Any] = {
+        **dict(zip(("iterations", "evaluations", "seconds"), returned.end, strict=False)),
+        "algorithm": algorithm.name,
+        "seed": seed,
+        "parameters": algorithm.parameters,
+        "stopped_by": returned.stopped_by,
+    }
+    if goal.is_front:
+        named = [dict(zip(goal.front, point, strict=True)) for point in values]
+        points = tuple(Tradeoff(named[i], schedules[i]) for i in undominated(values))
+        trace = _honest(returned, [values[i] for i in undominated(values)])
+        return Front(objectives=goal.front, points=points, trace=tuple(trace), **search)
+    best = min(values)
+    steps = [*_honest(returned, [best[:1]]), returned.end._replace(values=best)]
+    schedule = schedules[values.index(best)]
+    return Result(
+        schedule=schedule,
+        lower_bound=bound,
+        trace=tuple(dict.fromkeys(Point(*step[:3], step.values[0]) for step in steps)),
+        objective=goal.objective,
+        objectives=measure(instance, schedule),
+        **search,
+    )
 
 
 def _checked(instance: Instance, schedules: list[Schedule]) -> list[Schedule]:
@@ -109,30 +138,32 @@ def _honest(returned: _Returned, values: list[Values]) -> list[Arrival]:
     return kept + [returned.end._replace(values=one) for one in values if one not in seen]
 
 
-def _call(instance: Instance, algorithm: PlannedAlgorithm, goal: Goal, seed: int) -> _Returned:
+def _call(batch: Batch, instance: Instance, seed: int) -> _Returned:
+    algorithm, goal = batch.algorithm, batch.goal
     function = plugins.load(algorithm.name)
-    keywords = plugins.goal_keywords(algorithm.name, algorithm.parameters, goal)
-    told = dict.fromkeys(keywords, Told.of(instance, goal))
+    keywords = {key: algorithm.parameters[key] for key in algorithm.given}
+    for key in plugins.asked_keywords(algorithm.name, algorithm.given, goal):
+        keywords[key] = batch.limit if key == "budget" else Told.of(instance, goal)
     followed = goal.objective if goal.is_front else Objective(goal.objective.levels[:1])
     compile_decoder(instance)
     random.seed(seed)
     np.random.seed(seed % 2**32)
     try:
         with measured(instance, followed) as effort:
-            returned = function(instance, seed, **algorithm.parameters, **told)
+            returned = function(instance, seed, **keywords)
             schedules = _schedules(returned)
     except (Exception, SystemExit) as error:
         traceback.print_exc()
         raise DmvoError(f"{type(error).__name__}: {error}") from None
     arrivals, end = effort.arrivals, effort.end()
     if not isinstance(returned, Result | Front):
-        return _Returned(schedules, arrivals, end, "finished")
+        return _Returned(schedules, arrivals, end, "finished", False)
     # It may have counted work that we cannot see, as in other processes.
-    if returned.evaluations > end.evaluations:
+    if self_counted := returned.evaluations > end.evaluations:
         seconds = max(end.seconds, returned.seconds)
         end = Arrival(returned.iterations, returned.evaluations, seconds, ())
         arrivals = arrivals_of(returned, followed)
-    return _Returned(schedules, arrivals, end, returned.stopped_by)
+    return _Returned(schedules, arrivals, end, returned.stopped_by, self_counted)
 
 
 def _schedules(returned: Any) -> list[Schedule]:

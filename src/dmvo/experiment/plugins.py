@@ -1,33 +1,34 @@
-"""Finds the user's own algorithm, named as "file.py:function" or "module:function"."""
+"""Finds a user's function and the files behind an algorithm, and hashes them."""
 
 import ast
+import glob
 import hashlib
 import importlib
 import inspect
+import json
 import re
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import replace
+from enum import Enum
 from functools import cache
 from importlib.machinery import PathFinder
 from itertools import accumulate
-from pathlib import Path
+from numbers import Number
+from pathlib import Path, PurePath
 from types import ModuleType
 from typing import Any, NamedTuple
 
-from dmvo.experiment.plan import Goal
+from dmvo import __version__
+from dmvo.experiment import commands
+from dmvo.experiment.instances import with_made_up_power
+from dmvo.experiment.plan import Goal, PlannedAlgorithm, digest
+from dmvo.experiment.source_hash import built_in_hash, function_hash, toolkit_hash, users_code
 from dmvo.problem.errors import DmvoError, unknown
-from dmvo.search.algorithms import toolkit_hash
 
-# What 0.1.0 put before the user's source, with and without our solvers. So `own` is its hash.
-_PREFIX = {True: b"6fc768fd483d026d", False: b"f1d19ae64d1255d7"}
+# What releases up to 0.2.0 hashed before the user's source, if it names `solve` and if not.
+_EARLIER_PREFIX = {True: b"6fc768fd483d026d", False: b"f1d19ae64d1255d7"}
 _import_folders: list[Path] = []
-
-
-class Hashes(NamedTuple):
-    # The function's file and the user's files that it imports.
-    own: str
-    # What it uses of ours.
-    toolkit: str
 
 
 class _Imported(NamedTuple):
@@ -45,30 +46,113 @@ def load(name: str) -> Callable[..., Any]:
     return functions[function_name]
 
 
-def goal_keywords(name: str, parameters: Mapping[str, Any], goal: Goal) -> list[str]:
-    """The keyword under which the function asks to be told the goal, if it does."""
-    keyword = "front" if goal.is_front else "objective"
-    wanted = inspect.signature(load(name)).parameters.get(keyword)
-    if wanted is None or keyword in parameters:
-        return []
-    # In a study of the makespan, a default of the user's own keeps its meaning.
-    return [keyword] if goal.stated or wanted.default in (wanted.empty, None) else []
+def asked_keywords(name: str, given: Collection[str], goal: Goal) -> list[str]:
+    """The keywords under which the function asks to be told the goal and the budget."""
+    parameters = inspect.signature(load(name)).parameters
+    is_stated = {"front" if goal.is_front else "objective": goal.stated, "budget": None}
+    # Unless the config states a goal, a default of the user's own keeps its meaning.
+    return [
+        keyword
+        for keyword, stated in is_stated.items()
+        if (wanted := parameters.get(keyword)) and keyword not in given
+        if stated or wanted.default is None or wanted.default is wanted.empty
+    ]
 
 
-def require_accepted(name: str, parameters: Mapping[str, Any], goal: Goal) -> None:
-    signature = inspect.signature(load(name))
+def with_defaults(name: str, given: Mapping[str, Any], goal: Goal) -> dict[str, Any]:
+    """The parameters of the function's runs, once it is seen to accept the given ones."""
+    signature, told = inspect.signature(load(name)), asked_keywords(name, given, goal)
     own = list(signature.parameters.values())[2:]
     if not any(parameter.kind is parameter.VAR_KEYWORD for parameter in own):
-        for key in parameters.keys() - {parameter.name for parameter in own}:
+        for key in given.keys() - {parameter.name for parameter in own}:
             raise unknown("parameter", key, [parameter.name for parameter in own])
     try:
-        told = dict.fromkeys(goal_keywords(name, parameters, goal))
-        signature.bind("instance", "seed", **parameters, **told)
+        signature.bind("instance", "seed", **given, **dict.fromkeys(told))
     except TypeError as error:
         raise DmvoError(f"{name} must take (instance, seed, **parameters): {error}") from None
+    defaults = (one for one in own if one.default is not one.empty and one.name not in told)
+    return {one.name: _recorded(one.default) for one in defaults} | dict(given)
 
 
-def hashes(name: str) -> Hashes:
+def is_recordable(value: Any) -> bool:
+    try:
+        json.dumps(value, allow_nan=False, sort_keys=True)
+    except (TypeError, ValueError):
+        return False
+    return True
+
+
+def _recorded(default: Any) -> Any:
+    """What JSON cannot hold is named. Its text could differ from one process to the next."""
+    if is_recordable(default):
+        return json.loads(json.dumps(default))
+    if isinstance(default, Number | PurePath | Enum):
+        return str(default)
+    return getattr(default, "__name__", type(default).__name__)
+
+
+def hashed(algorithm: PlannedAlgorithm, goal: Goal) -> PlannedAlgorithm:
+    """With the hashes of its code and its inputs, as they are now."""
+    shared = __version__, "energy" in goal.objective.measures and function_hash(with_made_up_power)
+    if algorithm.origin != "user":
+        ours = built_in_hash(algorithm.name, goal.is_front)
+        return replace(algorithm, source_hash=digest([shared, ours])[:16])
+    code = set() if algorithm.command else _code_files(algorithm.name)
+    python = {path: path.read_bytes() for path in code if path.suffix == ".py"}
+    others = [(path.name, _file_hash(path)) for path in own_files(algorithm) if path not in python]
+    own = digest([algorithm.command, sorted(map(users_code, python.values())), sorted(others)])[:16]
+    toolkit = toolkit_hash(python.values()) if python else None
+    return replace(
+        algorithm,
+        source_hash=digest([shared, toolkit, own])[:16],
+        own_hash=own,
+        earlier_own_hash=_earlier_hash(code) if code and not algorithm.inputs else None,
+    )
+
+
+def _earlier_hash(code: set[Path]) -> str:
+    sources = b"".join(path.read_bytes() for path in sorted(code))
+    prefix = _EARLIER_PREFIX[bool(re.search(rb"\bsolve\b", sources))]
+    return hashlib.sha256(prefix + sources).hexdigest()[:16]
+
+
+def own_files(algorithm: PlannedAlgorithm) -> list[Path]:
+    """The user's files behind an algorithm: its code, what that imports, and its inputs."""
+    if algorithm.origin != "user":
+        return []
+    code = (
+        commands.files_of(algorithm.command) if algorithm.command else _code_files(algorithm.name)
+    )
+    inputs = (file for pattern in algorithm.inputs for file in _input_files(pattern))
+    return sorted({path.resolve() for path in (*code, *inputs)})
+
+
+def _input_files(pattern: str) -> list[Path]:
+    path = Path(pattern).expanduser()
+    matches = [path] if path.exists() else map(Path, glob.glob(str(path), recursive=True))
+    found = (file for one in matches for file in (one.rglob("*") if one.is_dir() else [one]))
+    if files := [file for file in found if file.is_file() and "__pycache__" not in file.parts]:
+        return files
+    raise DmvoError(f"inputs: there is no file {pattern}")
+
+
+def _file_hash(path: Path) -> str:
+    try:
+        status = path.stat()
+        return _hash_of_version(path, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+    except OSError as error:
+        raise DmvoError(f"{path}: cannot be read: {error.strerror}") from None
+
+
+@cache
+def _hash_of_version(path: Path, *_version: int) -> str:
+    """A model's weights are large, and every batch checks that they have not changed."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _code_files(name: str) -> set[Path]:
+    """The function's file, and the user's files that it imports."""
     module, folders = _imported(name.rpartition(":")[0])
     file = Path(inspect.getfile(module)).resolve()
     depth = module.__name__.count(".") + (file.name == "__init__.py")
@@ -80,10 +164,7 @@ def hashes(name: str) -> Hashes:
         new = {path for root in roots for path in _imported_files(importer, root)} - files
         files |= new
         unread += new
-    sources = b"".join(path.read_bytes() for path in sorted(files))
-    solves = bool(re.search(rb"\bsolve\b", sources))
-    own = hashlib.sha256(_PREFIX[solves] + sources).hexdigest()[:16]
-    return Hashes(own, toolkit_hash(with_solvers=solves or b"solve_front" in sources))
+    return files
 
 
 def _imported_files(file: Path, root: Path) -> Iterator[Path]:

@@ -1,9 +1,47 @@
-"""Worker processes that do not outlive their job."""
+"""Child processes that do not outlive their job."""
 
 import multiprocessing
 import os
+import signal
+import sys
 import threading
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import suppress
+from typing import Any, Self, TypeVar
+
+import psutil
+
+from dmvo.problem.errors import DmvoError
+
+Value = TypeVar("Value")
+
+
+class Overdue(DmvoError):
+    """A call has not returned in the time that it was given."""
+
+
+class Worker:
+    """A process for a user's code. Whatever that starts ends with it."""
+
+    def __enter__(self) -> Self:
+        self._pool = ProcessPoolExecutor(1, initializer=_become_worker)
+        self._pid = self._pool.submit(os.getpid).result()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        _kill_with_children(self._pid)
+        self._pool.shutdown()
+
+    def call(self, function: Callable[..., Value], *arguments: Any, timeout: float | None) -> Value:
+        try:
+            future = self._pool.submit(_flushed, function, *arguments)
+            if not wait([future], timeout).done:
+                raise Overdue(f"it was stopped after {timeout:g} s. To wait longer, set `timeout`.")
+            return future.result()
+        except BrokenProcessPool:
+            raise DmvoError("its process died") from None
 
 
 def process_pool(size: int) -> ProcessPoolExecutor:
@@ -11,10 +49,38 @@ def process_pool(size: int) -> ProcessPoolExecutor:
     return ProcessPoolExecutor(size, initializer=_follow_parent)
 
 
+def _become_worker() -> None:
+    if sys.platform != "win32":
+        # The group also holds the processes whose own parent has ended.
+        os.setsid()
+    _follow_parent()
+
+
 def _follow_parent() -> None:
     def exit_after_parent() -> None:
         if parent := multiprocessing.parent_process():
             parent.join()
-            os._exit(1)
+            _kill_with_children(os.getpid())
 
     threading.Thread(target=exit_after_parent, daemon=True).start()
+
+
+def _flushed(function: Callable[..., Value], *arguments: Any) -> Value:
+    try:
+        return function(*arguments)
+    finally:
+        sys.stdout.flush()
+
+
+def _kill_with_children(pid: int) -> None:
+    children = []
+    with suppress(psutil.Error):
+        children = psutil.Process(pid).children(recursive=True)
+    for child in children:
+        with suppress(psutil.Error):
+            child.kill()
+    with suppress(OSError):
+        if sys.platform != "win32":
+            os.killpg(pid, signal.SIGKILL)
+    with suppress(psutil.Error):
+        psutil.Process(pid).kill()

@@ -2,13 +2,14 @@
 
 import hashlib
 import json
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from decimal import Decimal
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from dmvo.experiment.code import code_of
-from dmvo.experiment.plan import Batch, Goal
+from dmvo import __version__
+from dmvo.experiment.plan import Batch, Goal, PlannedAlgorithm, with_grace
 from dmvo.io.atomic import write_atomically
 from dmvo.io.exact_json import dumps
 from dmvo.problem.errors import DmvoError
@@ -23,6 +24,12 @@ _SEAL = b', "sha256": "'
 
 # A schedule, because building a Schedule for each of many thousand records is slow.
 Rows = list[list[Any]]
+
+
+class Solved(NamedTuple):
+    found: Result | Front
+    # A user's algorithm has reported its evaluations itself.
+    self_counted: bool = False
 
 
 @dataclass(frozen=True)
@@ -52,6 +59,10 @@ class Record:
     schedules: list[Rows]
     arrivals: list[Arrival]
     complete: bool
+    # The config's budget on this instance, such as {"evaluations": 5000}.
+    budget: dict[str, float] = field(default_factory=dict)
+    # A user's algorithm has reported its evaluations itself.
+    self_counted: bool = False
 
     @property
     def value(self) -> Time:
@@ -63,7 +74,9 @@ class Record:
         return hashlib.sha256(text.encode()).hexdigest()
 
 
-def write_record(batch: Batch, seed: int, found: Result | Front) -> None:
+def write_record(
+    batch: Batch, seed: int, found: Result | Front, self_counted: bool = False
+) -> None:
     content = {
         "format": FORMAT if batch.goal.stated else 1,
         "fingerprint": batch.fingerprint,
@@ -74,16 +87,22 @@ def write_record(batch: Batch, seed: int, found: Result | Front) -> None:
         "parameters": batch.algorithm.parameters,
         "given": batch.algorithm.given,
         "seed": seed,
-        "code": code_of(batch.algorithm),
+        "code": _code_of(batch.algorithm),
         "seconds": round(found.seconds, 6),
         "iterations": found.iterations,
         "evaluations": found.evaluations,
+        **({"self_counted": True} if self_counted else {}),
         "stopped_by": found.stopped_by,
         "trace": [point._replace(seconds=round(point.seconds, 6)) for point in found.trace],
         **(_front(found) if isinstance(found, Front) else _single(found)),
     }
     body = dumps(content).encode().removesuffix(b"}")
     write_atomically(batch.record(seed), body + _SEAL + _checksum(body) + b'"}\n')
+
+
+def _code_of(algorithm: PlannedAlgorithm) -> dict[str, str]:
+    own = {"own_hash": algorithm.own_hash} if algorithm.own_hash else {}
+    return {"dmvo": __version__, "source_hash": algorithm.source_hash, **own}
 
 
 def _single(result: Result) -> dict[str, Any]:
@@ -96,7 +115,7 @@ def _front(front: Front) -> dict[str, Any]:
 
 
 def _point(objectives: Any, schedule: Schedule) -> dict[str, Any]:
-    rows = [task.row() for task in schedule]
+    rows = schedule.rows()
     return {"makespan": schedule.makespan, "objectives": dict(objectives), "schedule": rows}
 
 
@@ -137,6 +156,8 @@ def _parsed(content: dict[str, Any]) -> Record:
         schedules=[point["schedule"] for point in points],
         arrivals=[Arrival(i, e, s, tuple(values)) for i, e, s, values in trace] if points else [],
         complete=content.get("complete", False),
+        budget=json.loads(dumps(content.get("budget", {}))),
+        self_counted=content.get("self_counted", False),
     )
 
 
@@ -149,6 +170,22 @@ def read_run(batch: Batch, seed: int) -> Record:
 
 def read_batch(batch: Batch) -> list[Record]:
     return [read_run(batch, seed) for seed in batch.seeds]
+
+
+def why_not_comparable(
+    algorithm: PlannedAlgorithm, records: Iterable[Record], unit: str
+) -> str | None:
+    """Why these runs of it cannot stand beside others at equal "evaluations" or "seconds"."""
+    if unit == "evaluations" and not algorithm.has_evaluations:
+        return "it is an exact solver, whose work is not counted in evaluations"
+    for record in records:
+        if unit == "evaluations" and not record.evaluations and algorithm.origin == "user":
+            return "it neither uses dmvo's decoder nor reports its evaluations"
+        if limit := record.budget.get(unit):
+            spent = getattr(record, unit)
+            if spent > (with_grace(limit) if unit == "seconds" else limit):
+                return f"it exceeded the budget, with {round(spent, 1):,} {unit} of {limit:,}"
+    return None
 
 
 def _checksum(body: bytes) -> bytes:

@@ -128,4 +128,6 @@ def survives_upgrade(algorithm: PlannedAlgorithm, code: Mapping[str, str]) -> bo
 
 
 def has_same_own_code(algorithm: PlannedAlgorithm, code: Mapping[str, str]) -> bool:
-    return algorithm.own_hash in (None, code.get("own_hash", code["source_hash"]))
+    # Release 0.1.0 had one hash, of the user's files alone.
+    then = code.get("own_hash", code["source_hash"])
+    return algorithm.own_hash is None or then in (algorithm.own_hash, algorithm.earlier_own_hash)
