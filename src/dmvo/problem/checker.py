@@ -4,7 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
+from dmvo.problem.history import has_a_past, past_of
 from dmvo.problem.instance import Instance, Job, Name, Operation
+from dmvo.problem.remaining import Remaining
 from dmvo.problem.resources import Calendar, Machine, Window
 from dmvo.problem.schedule import Schedule, Task
 from dmvo.problem.times import Time
@@ -27,8 +29,15 @@ class _Work(NamedTuple):
 
 
 def check(instance: Instance, schedule: Iterable[Any]) -> list[str]:
-    """Every violation, as a sentence. An empty list means that the schedule is feasible."""
+    """Every violation, as a sentence. An empty list means that the schedule is feasible.
+
+    Work that had begun when a plan was made need only agree with what was reported of it.
+    """
     tasks = schedule if isinstance(schedule, Schedule) else Schedule(schedule)
+    if has_a_past(instance, tasks):
+        past, contradictions = past_of(instance, tasks)
+        rest = Remaining(past)
+        return contradictions or check(rest.instance, rest.cut(tasks))
     placed = defaultdict(list)
     for task in tasks:
         placed[str(task.job), str(task.operation)].append(task)

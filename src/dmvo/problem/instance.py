@@ -1,12 +1,13 @@
 """A flexible job shop: jobs of operations, each with a choice of machines, and the shop's rules."""
 
 import hashlib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from difflib import get_close_matches
 from functools import cached_property
-from typing import Any, TypeVar
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from dmvo.problem.clock import Clock
 from dmvo.problem.errors import DmvoError, located, require_at_most, shorten, unknown
@@ -17,8 +18,11 @@ from dmvo.problem.json_form import beyond_the_routes, to_json
 from dmvo.problem.names import Name as Name
 from dmvo.problem.names import named, pairs_of, require_distinct, valid_names
 from dmvo.problem.precedence import Predecessors, predecessors_in
-from dmvo.problem.resources import Machine, Operator, first_joint_start
+from dmvo.problem.resources import Machine, Operator, Window, first_joint_start
 from dmvo.problem.times import MAX_DIGITS, Time, amount, decimals
+
+if TYPE_CHECKING:
+    from dmvo.problem.progress import Actual, Lot
 
 Resource = TypeVar("Resource", Machine, Operator)
 
@@ -51,6 +55,14 @@ class Instance:
     steps: list[tuple[Job, Operation]]
     # For each of `operations`, the places of those that directly precede it.
     predecessors: Predecessors
+
+    # A planner's workbook also tells replanning what has been reported, and each job's pieces.
+    actuals: "tuple[Actual, ...]" = ()
+    lots: "Mapping[Name, Lot]" = MappingProxyType({})
+    # By machine or operator, the downtime that is no gap between shifts. With None, all of it.
+    breakdowns: Mapping[Name, tuple[Window, ...]] | None = None
+    # The machines that only stand for a wait in working days.
+    waiting: Collection[Name] = ()
 
     def __init__(
         self,
@@ -90,6 +102,16 @@ class Instance:
     def operations(self) -> list[Operation]:
         """All operations, job by job."""
         return [operation for _, operation in self.steps]
+
+    def changed(self, **parts: Any) -> Self:
+        """With other `jobs`, `machines` or other arguments, and all else that it knows."""
+        own: dict[str, Any] = {"jobs": self.jobs, "machines": self._machines.values()}
+        own |= {"operators": self._operators.values(), "tools": self.tools}
+        new = type(self)(**own | {"transport": self.transport, "clock": self.clock} | parts)
+        for name, value in vars(self).items():
+            if not isinstance(getattr(type(self), name, None), cached_property):
+                vars(new).setdefault(name, value)
+        return new
 
     def machine(self, name: Name) -> Machine:
         """The downtime, setups and power of the machine of that name."""

@@ -46,16 +46,30 @@ def earliest_span(instance: Instance, operation: int, mode: Mode, time: Time) ->
         return Span(time, time, time)
     unbroken = 0 if step.pause else mode.duration
     if mode.operator is None:
-        start = machine.first_start(time, unbroken)
-        return Span(start, start, machine.worked(start, mode.duration))
+        return span_on(machine, None, time, 0, mode.duration, unbroken)
     operator, attended = instance.operator(mode.operator), step.attended_part(mode.duration)
+    return span_on(machine, operator, time, attended, mode.duration, unbroken)
+
+
+def span_on(
+    machine: Calendar,
+    operator: Calendar | None,
+    time: Time,
+    attended: Time,
+    duration: Time,
+    unbroken: Time = 0,
+) -> Span:
+    """The same for any amount of work, of which the first `unbroken` may not pause."""
+    if operator is None:
+        start = machine.first_start(time, unbroken)
+        return Span(start, start, machine.worked(start, duration))
     start = first_joint_start(machine, operator, time, unbroken, min(unbroken, attended))
     released, work = start, attended
     while work:
         released = first_joint_start(machine, operator, released, 0, 0)
         stretch = _up_for(operator, released, _up_for(machine, released, work))
         released, work = released + stretch, work - stretch
-    return Span(start, released, machine.worked(released, mode.duration - attended))
+    return Span(start, released, machine.worked(released, duration - attended))
 
 
 def latest_start(
@@ -148,8 +162,11 @@ class Timetable:
         if not isinstance(mode, Mode):
             modes = self.instance.modes(operation, mode)
             mode = min(modes, key=lambda one: self.span(operation, one, not_before).end)
-        span, last = self.span(operation, mode, not_before), self._last[mode.machine]
-        self.placed[operation] = mode, span
+        return self.enter(operation, mode, self.span(operation, mode, not_before))
+
+    def enter(self, operation: int, mode: Mode, span: Span) -> Span:
+        """Put it there, whether or not the rules allow that."""
+        self.placed[operation], last = (mode, span), self._last[mode.machine]
         if mode.duration:
             (job, step), joins = self.instance.steps[operation], span is last.span
             likeness, size = self._likeness(operation, mode), job.size + last.size * joins

@@ -10,6 +10,7 @@ from dmvo.problem.arrays.rules import packed_rules
 from dmvo.problem.arrays.shop import INDEX, NOBODY, Array, Shop, Solution, offsets
 from dmvo.problem.arrays.units import Units, scaled
 from dmvo.problem.commitments import UNCOMMITTED, Commitments
+from dmvo.problem.errors import DmvoError
 from dmvo.problem.instance import Instance, Name
 from dmvo.problem.jobs import Mode
 from dmvo.problem.objectives import MAKESPAN, Objective
@@ -29,6 +30,11 @@ class Packing:
         commitments: Commitments = UNCOMMITTED,
         with_rules: bool = False,
     ) -> None:
+        if instance.actuals:
+            raise DmvoError(
+                "The shop reports progress, so it can only be replanned: solve it for one "
+                "objective, and say what time it is now."
+            )
         self.instance, self.objective, self.commitments = instance, objective, commitments
         self._options = [instance.options(operation) for operation in range(len(instance.steps))]
         for operation, (machine, _) in commitments.fixed.items():
