@@ -1,8 +1,10 @@
 """Due dates and weights as Essafi, Mati and Dauzère-Pérès (2008) set them."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 from dmvo.io.options import ReadOptions
+from dmvo.problem.clock import Clock
 from dmvo.problem.errors import DmvoError, located
 from dmvo.problem.instance import Instance, Job
 from dmvo.problem.times import Time, amount
@@ -23,8 +25,18 @@ def with_due_dates(instance: Instance, options: ReadOptions) -> Instance:
         replace(job, due=_due(job, factor), weight=weight)
         for job, weight in zip(instance.jobs, weights, strict=True)
     ]
-    machines = map(instance.machine, instance.machines)
-    return Instance(jobs, machines, transport=instance.transport, clock=instance.clock)
+    return rebuilt(instance, jobs, instance.clock)
+
+
+def rebuilt(instance: Instance, jobs: Iterable[Job], clock: Clock | None) -> Instance:
+    return Instance(
+        jobs,
+        map(instance.machine, instance.machines),
+        transport=instance.transport,
+        clock=clock,
+        operators=map(instance.operator, instance.operators),
+        tools=instance.tools,
+    )
 
 
 def _due(job: Job, factor: Time) -> Time:

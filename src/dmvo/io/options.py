@@ -9,8 +9,9 @@ from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 from dmvo.problem.errors import DmvoError, shorten, unknown
 
 Format = Literal[
-    "fjs", "jobshop", "pairs", "taillard", "naderi", "dafjs", "sdst", "json", "long", "wide", "flow"
-]
+    "fjs", "workers", "sdst", "jobshop", "pairs", "taillard", "naderi", "dafjs",
+    "json", "long", "wide", "flow",
+]  # fmt: skip
 DecimalMark = Literal[".", ","]
 Zero = Literal["instant", "ineligible"]
 Order = Literal["rows"]

@@ -151,3 +151,34 @@ def test_a_relabelled_copy_is_the_same_shop(mirror, write):
         )
 
     assert shape(copy) == shape(read(mirror / "dafjs01.txt"))
+
+
+WORKERS = "2 2 3\n2 1 1 2 1 5 3 6 2 1 1 2 4 2 2 2 7 3 8\n1 1 2 1 1 9\n"
+
+
+@pytest.mark.parametrize("text", [WORKERS, WORKERS.replace(" 6 ", " 6\n")])
+@pytest.mark.parametrize("name", ["a.fjs", "a.txt"])
+def test_workers(write, name, text):
+    jobs = [[{1: {1: 5, 3: 6}}, {1: {2: 4}, 2: {2: 7, 3: 8}}], [{2: {1: 9}}]]
+    assert read(write(name, text)) == Instance(jobs, operators=[1, 2, 3])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (WORKERS.replace("3 8", "4 8"), "line 2: worker 4 in a shop of 3"),
+        (WORKERS.replace("3 8", "2 8"), "line 2: two durations for worker 2"),
+        (WORKERS.replace("1 9", "0 9"), "line 3: worker 0"),
+        (WORKERS.removesuffix(" 9\n"), "line 3: job 2 ends inside"),
+    ],
+)
+def test_a_damaged_file_with_workers(write, text, message):
+    with pytest.raises(DmvoError, match=message):
+        read(write("a.fjs", text))
+
+
+def test_a_file_that_fits_with_and_without_workers_is_plain(write):
+    path = write("a.fjs", "1 3 3\n2 1 1 1 3 2 1 2 1 3 4\n")
+    with pytest.warns(UserWarning, match="--format workers"):
+        assert read(path).operators == ()
+    assert read(path, format="workers").operators == (1, 2, 3)

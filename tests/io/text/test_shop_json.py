@@ -6,6 +6,7 @@ from decimal import Decimal
 
 import pytest
 from shops import SHOPS, random_shop, small_shop
+from support import ROOT
 
 from dmvo import DmvoError, Instance, Job, Machine, Operation, read
 from dmvo.io import limits as file_limits
@@ -144,3 +145,54 @@ def test_any_value_in_any_place_gives_a_shop_or_a_message(write):
             else:
                 outcomes.append(Packing(shop, parse_objective("flow_time")) and "read")
     assert set(outcomes) == {"read", "refused"}
+
+
+CREWS = ROOT / "tests" / "data" / "shops" / "crews.json"
+
+
+def test_operators_tools_ovens_and_outside_work(write):
+    shop = read(CREWS)
+    turn, harden = shop.jobs[0].operations
+    assert (shop.operators, shop.tools) == (("Early", "Late"), ("Chuck",))
+    assert shop.operator("Early").down == ((9, 11),)
+    assert (turn.by_operator, turn.tools) == ({"Lathe": {"Early": 6, "Late": 8}}, ("Chuck",))
+    assert (harden.attended, shop.jobs[0].size, shop.machine("Oven").capacity) == (1, 2, 3)
+    assert shop.machine("Plater").unlimited
+    assert read(write("again.json", shop.to_json())) == shop
+
+
+def test_options_that_add_to_a_shop_keep_its_operators(write):
+    text = CREWS.read_text().replace('"due"', '"wait"')
+    shop = read(write("a.json", text), due_factor=2, start="2027-01-07", unit="h")
+    assert (shop.operator("Late").down, shop.tools, shop.jobs[0].wait) == (
+        ((0, 4),),
+        ("Chuck",),
+        20,
+    )
+
+
+@pytest.mark.parametrize("listed", ['"operators": [1, 2], "tools": [7], ', ""])
+def test_operators_and_tools_may_be_numbers(write, listed):
+    steps = '[{"options": {"M": {"1": 3, "2": 4}}, "tools": 7}, {"options": {"N": 1}}]'
+    machines = '"machines": ["M", {"name": "N", "operators": [2]}]'
+    shop = read(write("a.json", f'{{{listed}{machines}, "jobs": [{{"operations": {steps}}}]}}'))
+    assert sorted(map(str, shop.operators + shop.tools)) == ["1", "2", "7"]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('["Early"]}', '["Erly"]}', r"machines\[1\]: operators: Unknown operator 'Erly'.*'Early'"),
+        ('"Late": 8', '"Lat": 8', r"operations\[0\]: options: machine Lathe: Unknown operator"),
+        ('"Late": 8', '"Late": -8', r"options: machine Lathe: negative duration"),
+        ('2, "tools": ["Chuck"]', '2, "tools": ["Vice"]', r"jobs\[1\].*tools: Unknown tool 'Vice'"),
+        ('"size": 2', '"size": 4', "job Shaft, operation 20: its size of 4 exceeds"),
+        ('"name": "Lathe",', '"name": "Lathe", "unlimited": true,', r"machines\[0\].*no setups"),
+        ("[[9, 11]]", "[[9]]", r"operators\[0\].down\[0\]: a window is"),
+        ('"attended": 2', '"by_operator": {}', "Unknown key 'by_operator'"),
+        ('"tools": ["Chuck"],\n', '"tools": [{}],\n', r"tools\[0\]: a name must be"),
+    ],
+)
+def test_a_mistake_in_a_crew_gets_its_place(write, old, new, message):
+    with pytest.raises(DmvoError, match=message):
+        read(write("a.json", CREWS.read_text().replace(old, new)))

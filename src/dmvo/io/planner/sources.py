@@ -7,6 +7,7 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from dmvo.io.due_dates import rebuilt
 from dmvo.io.options import ReadOptions, listing, notify
 from dmvo.io.planner.book import Page, sort_pages
 from dmvo.io.planner.roles import heading_of
@@ -74,8 +75,7 @@ def dated(instance: Instance, options: ReadOptions) -> Instance:
         return instance
     if not options.unit:
         raise DmvoError("a plan with dates needs the unit of the times; use --unit s, min or h")
-    machines, clock = map(instance.machine, instance.machines), start_clock(options, options.unit)
-    return Instance(instance.jobs, machines, transport=instance.transport, clock=clock)
+    return rebuilt(instance, instance.jobs, start_clock(options, options.unit))
 
 
 def parse_sheets(sheets: "list[workbook.Sheet]", options: ReadOptions) -> Instance | None:

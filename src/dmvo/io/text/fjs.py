@@ -1,23 +1,80 @@
-"""Flexible job shops (.fjs), and the same with matrices of setups after the jobs."""
+"""Flexible job shops (.fjs): plain, with workers, or with matrices of setups after the jobs."""
 
-from dmvo.io.text.routes import Routes
-from dmvo.io.text.tokens import Listing
+from dmvo.io.text.tokens import Listing, Numbers, Routes
 from dmvo.problem.errors import DmvoError, require_at_most
-from dmvo.problem.instance import Instance, Job, Operation
+from dmvo.problem.instance import Instance, Job, Name, Operation
 from dmvo.problem.resources import Machine
 from dmvo.problem.times import Time
 
 
 def parse_fjs(listing: Listing) -> Instance:
+    return _parse(listing, Routes)
+
+
+def _parse(listing: Listing, reader: type[Routes]) -> Instance:
     if len(listing.header.words) > 3:
         raise listing.no_header()
     try:
-        return Routes(listing).read_stream()
+        return reader(listing).read_stream()
     except DmvoError:
         if len(listing.body) == listing.jobs:
             # With a job to a line, this finds the line at fault and not one after it.
-            Routes(listing).read_lines(listing.body, lambda _: None)
+            reader(listing).read_lines(listing.body, lambda _: None)
         raise
+
+
+def has_workers(listing: Listing) -> bool:
+    """Whether its counts add up as that format's do. Half the lines will do, for a damaged file."""
+    if len(listing.header.words) != 3 or not listing.header.words[2].isdecimal():
+        return False
+    fitting = sum(_holds_jobs_with_workers(line.words, 1) for line in listing.body)
+    words = [word for line in listing.body for word in line.words]
+    return 2 * fitting >= max(1, len(listing.body)) or _holds_jobs_with_workers(words, listing.jobs)
+
+
+def _holds_jobs_with_workers(words: list[str], jobs: int) -> bool:
+    at = 0
+
+    def count() -> int:
+        nonlocal at
+        at += 1
+        if (number := int(words[at - 1])) < 1:
+            raise ValueError
+        return number
+
+    try:
+        for _operation in (step for _ in range(jobs) for step in range(count())):
+            for _machine in range(count()):
+                at += 1
+                pairs = count()
+                at += 2 * pairs
+    except (IndexError, ValueError):
+        return False
+    return at == len(words)
+
+
+class _RoutesWithWorkers(Routes):
+    def __init__(self, listing: Listing) -> None:
+        super().__init__(listing)
+        self._workers = listing.size(2, "workers")
+
+    def duration(self, numbers: Numbers) -> dict[Name, Time]:
+        durations: dict[Name, Time] = {}
+        for _ in range(numbers.count("workers for a machine")):
+            worker, time = numbers.index("worker", self._workers), numbers.time()
+            if not worker:
+                raise numbers.error("worker 0, but workers count from 1")
+            if durations.setdefault(worker, time) != time:
+                raise numbers.error(f"two durations for worker {worker} on one machine")
+        return durations
+
+    def instance(self) -> Instance:
+        return Instance(self.routes, self.machines(), operators=range(1, self._workers + 1))
+
+
+def parse_workers(listing: Listing) -> Instance:
+    """As .fjs, but each machine is followed by a count and as many pairs of worker and duration."""
+    return _parse(listing, _RoutesWithWorkers)
 
 
 def has_setups(listing: Listing) -> bool:

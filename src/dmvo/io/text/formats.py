@@ -1,14 +1,20 @@
-"""Tells the text formats apart by the shape of their numbers."""
+"""Tells the text formats apart by their numbers, and finds the instances of a file with several."""
 
+import re
+from bisect import bisect_left
 from collections.abc import Callable, Iterable
+from itertools import pairwise
 from typing import NamedTuple
 
 from dmvo.io.options import ReadOptions, chosen_instance, notify
 from dmvo.io.text import fjs, graphs, job_shop, matrices
-from dmvo.io.text.sections import sections, unmarked_sections
-from dmvo.io.text.tokens import Listing, split_listing
+from dmvo.io.text.tokens import Listing, content, numbers_in, split_listing
 from dmvo.problem.errors import DmvoError
 from dmvo.problem.instance import Instance
+
+_OR_FLOW = "if the rows are the times of a flow shop, use --format flow"
+_NAMED = re.compile(r"[\s#%/+=*-]*(?:instance|problem)(?:\s*[:=]\s*|\s+)([\w.+-]+)[\s:+=*-]*", re.I)
+_SIZES = re.compile(r"[^#%/\d]{0,40}\bjobs\b\D{0,40}\bmachines\b\D*", re.I)
 
 
 class TextFormat(NamedTuple):
@@ -20,6 +26,7 @@ class TextFormat(NamedTuple):
 
 FORMATS = {
     "fjs": TextFormat("the .fjs format", fjs.parse_fjs, lambda _: False),
+    "workers": TextFormat(".fjs with workers", fjs.parse_workers, fjs.has_workers),
     "sdst": TextFormat(".fjs with setups", fjs.parse_sdst, fjs.has_setups),
     "dafjs": TextFormat("operations and arcs", graphs.parse_dafjs, graphs.has_arcs),
     "naderi": TextFormat("Naderi's format", matrices.parse_naderi, matrices.has_counts_and_matrix),
@@ -28,7 +35,6 @@ FORMATS = {
     "pairs": TextFormat("numbered jobs", job_shop.parse_numbered, job_shop.is_numbered),
     "jobshop": TextFormat("a job shop", job_shop.parse_job_shop, job_shop.is_ragged),
 }
-_OR_FLOW = "if the rows are the times of a flow shop, use --format flow"
 
 
 def parse_text(text: str, options: ReadOptions, named_fjs: bool) -> Instance:
@@ -40,12 +46,12 @@ def parse_text(text: str, options: ReadOptions, named_fjs: bool) -> Instance:
             else _detect(listing, named_fjs)
         )
 
-    found = sections(text)
+    found = _marked_sections(text)
     if not found:
         try:
             return parse(text)
         except DmvoError:
-            if not (found := unmarked_sections(text)):
+            if not (found := _unmarked_sections(text)):
                 raise
     return parse(found[chosen_instance([section.name for section in found], options)].text(text))
 
@@ -54,13 +60,11 @@ def _detect(listing: Listing, named_fjs: bool) -> Instance:
     usual = _usual_reading(listing, named_fjs)
     if isinstance(usual, DmvoError):
         return _other_reading(listing, named_fjs, usual)
-    if not named_fjs:
-        is_full = set(listing.lengths) == {2 * listing.machines}
-        for name, other in _outcomes(listing, [] if is_full else ["taillard", "jobshop"]).items():
-            if isinstance(other, Instance) and other != usual:
-                notify(
-                    f"the numbers also fit {FORMATS[name].title}; for that, use --format {name}."
-                )
+    is_settled = named_fjs or set(listing.lengths) == {2 * listing.machines}
+    rivals = ["workers"] if is_settled else ["workers", "taillard", "jobshop"]
+    for name, other in _outcomes(listing, rivals).items():
+        if isinstance(other, Instance) and other != usual:
+            notify(f"the numbers also fit {FORMATS[name].title}; for that, use --format {name}.")
     return usual
 
 
@@ -135,3 +139,52 @@ def _attempt(parse: Callable[[Listing], Instance], listing: Listing) -> Instance
         return parse(listing)
     except DmvoError as error:
         return error
+
+
+class Section(NamedTuple):
+    name: str
+    # The numbers of its first and last line of numbers, or of the heading above them.
+    first: int
+    last: int
+
+    def text(self, whole: str) -> str:
+        """With empty lines before it, so that messages count lines as the file does."""
+        return "\n" * (self.first - 1) + "\n".join(whole.split("\n")[self.first - 1 : self.last])
+
+
+def _marked_sections(text: str) -> list[Section]:
+    """Those under OR-Library's `instance NAME` or Taillard's repeated heading, if two or more."""
+    lines = [(n, line) for n, line in enumerate(text.split("\n"), start=1) if len(line) < 200]
+    for pattern in _NAMED, _SIZES:
+        marks = [(n, match) for n, line in lines if (match := pattern.fullmatch(line))]
+        if len(marks) > 1:
+            numeric = [number for number, line in content(text) if numbers_in(line)]
+            starts = [bisect_left(numeric, number) for number, _ in marks]
+            found = [
+                (match[1] if match.groups() else "", number, numeric[stop - 1])
+                for (number, match), (start, stop) in zip(
+                    marks, pairwise([*starts, len(numeric)]), strict=True
+                )
+                if stop - start > 1
+            ]
+            if len(found) > 1:
+                return [Section(name or str(n), *span) for n, (name, *span) in enumerate(found, 1)]
+    return []
+
+
+def _unmarked_sections(text: str) -> list[Section]:
+    """Where the whole file is headers, each with a line per job. A word above one is its name."""
+    lines, found, title = iter(content(text)), list[Section](), ""
+    for first, line in lines:
+        header = numbers_in(line)
+        if not header:
+            title = line.strip() if len(line.split()) == 1 else title
+            continue
+        if len(header) not in (2, 3) or not header[0].isdecimal() or len(header[0]) > 9:
+            return []
+        jobs = [job for _, job in zip(range(int(header[0])), lines, strict=False)]
+        if not 0 < len(jobs) == int(header[0]) or any(len(numbers_in(job)) < 4 for _, job in jobs):
+            return []
+        found.append(Section(title or str(len(found) + 1), first, jobs[-1][0]))
+        title = ""
+    return found if len(found) > 1 else []

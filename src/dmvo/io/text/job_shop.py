@@ -4,8 +4,7 @@ import re
 
 from dmvo.io.limits import LIMITS
 from dmvo.io.options import notify
-from dmvo.io.text.routes import Routes
-from dmvo.io.text.tokens import Line, Listing
+from dmvo.io.text.tokens import Line, Listing, Routes
 from dmvo.problem.errors import DmvoError
 from dmvo.problem.instance import Instance
 

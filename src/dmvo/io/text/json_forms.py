@@ -1,47 +1,31 @@
-"""Tells the forms of JSON apart by their keys."""
+"""Tells the forms of JSON apart by their keys, and reads those that are tables or matrices."""
 
 import difflib
 from collections.abc import Iterator
+from decimal import Decimal
 from typing import Any
 
+from dmvo.io.limits import require_within_limit
 from dmvo.io.options import ReadOptions, chosen_instance, listing, notify
-from dmvo.io.sheets.headings import heading
+from dmvo.io.sheets.headings import heading, role_of
 from dmvo.io.sheets.routing import parse_routing
-from dmvo.io.text.fjsplib_json import parse_fjsplib
-from dmvo.io.text.json_matrices import parse_matrices, time_matrix
-from dmvo.io.text.json_parts import key_among
-from dmvo.io.text.json_rows import as_table
-from dmvo.io.text.nested_json import JOBS, parse_nested
+from dmvo.io.sheets.rows import Cell, Row, clean
+from dmvo.io.sheets.table import Table, header_score, to_table
+from dmvo.io.text.graphs import parse_fjsplib
+from dmvo.io.text.nested_json import JOBS, key_among, parse_nested
 from dmvo.io.text.shop_json import parse_shop
-from dmvo.problem.errors import DmvoError, located
+from dmvo.problem.errors import DmvoError, located, shorten
 from dmvo.problem.instance import Instance
+from dmvo.problem.times import exact
 
 # Only our own form has these, so a file with one is held to its rules.
-_SHOP_KEYS = {
-    "transport",
-    "down",
-    "setups",
-    "idle_power",
-    "after",
-    "wait",
-    "pause",
-    "due",
-    "release",
-}
-_COMMON_KEYS = (
-    "machines",
-    "jobs",
-    "name",
-    "operations",
-    "options",
-    "family",
-    "weight",
-    "power",
-    "from",
-    "to",
-    "time",
-)
+_SHOP_KEYS = "transport down setups idle_power after wait pause due release attended unlimited"
+_COMMON_KEYS = """machines jobs name operations options family weight power from to time operators
+    tools capacity size"""
 _DESCRIPTIVE = ("machines", "resources", "metadata", "meta", "info", "bounds", "optimum")
+_TIME_MATRICES = "durationmatrix durationsmatrix timematrix timesmatrix processingtimematrix"
+_ROUTE_MATRICES = """machinesmatrix machinematrix machineorder machinesequence machinessequence
+    machinesequences routes routing"""
 
 
 def parse_json(document: Any, options: ReadOptions) -> Instance:
@@ -59,10 +43,10 @@ def _parse_one(document: Any, options: ReadOptions) -> Instance:
         return parse_fjsplib(document)
     if _is_our_form(top):
         return parse_shop(document)
-    if times := time_matrix(top, options):
-        return parse_matrices(top, times, options)
+    if times := _time_matrix(top, options):
+        return _parse_matrices(top, times, options)
     for key, value in [("", top), *top.items()]:
-        if table := as_table(value, key, options):
+        if table := _as_table(value, key, options):
             _note_ignored(top if key else {}, key)
             return parse_routing(table, options)
     jobs = key_among({k: v for k, v in top.items() if isinstance(v, list | dict)}, [*JOBS, ""])
@@ -72,7 +56,7 @@ def _parse_one(document: Any, options: ReadOptions) -> Instance:
             return parse_nested(top[jobs], jobs, options)
         except DmvoError:
             keys = {key for entry in _objects(top, depth=4) for key in entry}
-            if "operations" in keys and keys <= {*_SHOP_KEYS, *_COMMON_KEYS}:
+            if "operations" in keys and keys <= {*_SHOP_KEYS.split(), *_COMMON_KEYS.split()}:
                 return parse_shop(document)
             raise
     if key_among(top, ["operations"]):
@@ -109,7 +93,7 @@ def _is_our_form(top: dict[str, Any]) -> bool:
     ]
     if any(isinstance(given, dict) for given in options):
         return True
-    return bool(options and keys & _SHOP_KEYS)
+    return bool(options and keys.intersection(_SHOP_KEYS.split()))
 
 
 def _objects(value: Any, depth: int) -> Iterator[dict[str, Any]]:
@@ -134,3 +118,103 @@ def _instances(document: Any) -> list[tuple[str, Any]]:
         (str(one.get("name", one.get("instance", key)) if isinstance(key, int) else key), one)
         for key, one in entries
     ]
+
+
+def _as_table(value: Any, key: str, options: ReadOptions) -> Table | None:
+    entries = _entries(value)
+    names = list(dict.fromkeys(name for entry in entries for name in entry))
+    require_within_limit(len(names) * len(entries), "cells")
+    header = Row(0, [clean(name) for name in names], [key or "the keys"])
+    roles = {*map(role_of, names), *(role for role, _ in options.columns)}
+    # FJSPLib's operations have no job, and a list of machines or jobs has no operations.
+    is_timed = {"machine", "duration"} <= roles and ("job" in roles or key != "operations")
+    if (
+        not (is_timed or {"job", "operation"} <= roles)
+        or not header_score([header], options.columns)[0]
+    ):
+        return None
+    rows = [
+        Row(index + 1, [_cell(entry.get(name)) for name in names], [f"{key}[{index}]"])
+        for index, entry in enumerate(entries)
+    ]
+    return to_table([header, *rows], ".", options.columns)
+
+
+def _entries(value: Any) -> list[dict[str, Any]]:
+    if isinstance(value, dict) and isinstance(value.get("data"), list) and "columns" in value:
+        value = [value["columns"], *value["data"]]
+    if isinstance(value, dict):
+        columns = [list(one.values()) if isinstance(one, dict) else one for one in value.values()]
+        if not all(isinstance(one, list) and len(one) == len(columns[0]) for one in columns):
+            return []
+        value = [list(value), *map(list, zip(*columns, strict=True))]
+    if not isinstance(value, list) or not value:
+        return []
+    if all(isinstance(row, list) and len(row) == len(value[0]) for row in value):
+        is_headed = all(isinstance(name, str) for name in value[0])
+        value = [dict(zip(value[0], row, strict=True)) for row in value[1:]] if is_headed else []
+    is_flat = all(isinstance(row, dict) and all(map(_is_cell, row.items())) for row in value)
+    return value if is_flat else []
+
+
+def _is_cell(item: tuple[str, Any]) -> bool:
+    """A list is one only where it gives an operation's machines, or their durations."""
+    name, value = item
+    if isinstance(value, list):
+        is_flat = not any(isinstance(part, list | dict) for part in value)
+        return is_flat and role_of(name) in ("machine", "duration", None)
+    return not isinstance(value, dict)
+
+
+def _cell(value: Any) -> Cell:
+    if isinstance(value, list):
+        return f"[{'; '.join(map(str, value))}]"
+    try:
+        return (
+            exact(value)
+            if type(value) in (int, Decimal)
+            else clean("" if value is None else str(value))
+        )
+    except DmvoError:
+        return str(value)
+
+
+def _time_matrix(top: dict[str, Any], options: ReadOptions) -> str | None:
+    """The key of a matrix with a row of times for each job."""
+    keys = [key for key, value in top.items() if _is_matrix(value)]
+    named = [
+        key for key in keys if heading(key) in _TIME_MATRICES.split() or role_of(key) == "duration"
+    ]
+    return next(iter(named or (keys if options.format == "flow" else [])), None)
+
+
+def _parse_matrices(top: dict[str, Any], key: str, options: ReadOptions) -> Instance:
+    times = top[key]
+    routes = [
+        value
+        for name, value in top.items()
+        if _is_matrix(value)
+        and (heading(name) in _ROUTE_MATRICES.split() or role_of(name) == "machine")
+    ]
+    if not routes and isinstance(times[0][0], list):
+        return parse_nested(times, key, options, has_pairs=False)
+    if not routes and options.format != "flow":
+        raise DmvoError(
+            f"{shorten(key)} has no matrix of machines beside it; "
+            "if each job visits the columns in turn, use --format flow"
+        )
+    machines = routes[0] if routes else [range(1, len(row) + 1) for row in times]
+    if list(map(len, machines)) != list(map(len, times)):
+        raise DmvoError(f"{shorten(key)} and the matrix of machines differ in shape")
+    jobs = [
+        {"machine": list(job), "duration": row} for job, row in zip(machines, times, strict=True)
+    ]
+    return parse_nested(jobs, key, options)
+
+
+def _is_matrix(value: Any) -> bool:
+    return (
+        isinstance(value, list)
+        and bool(value)
+        and all(isinstance(row, list) and row for row in value)
+    )

@@ -6,8 +6,7 @@ from itertools import accumulate, islice
 from dmvo.io.limits import require_within_limit
 from dmvo.io.numerals import is_numeral
 from dmvo.io.options import notify
-from dmvo.io.text.routes import Routes
-from dmvo.io.text.tokens import Line, Listing
+from dmvo.io.text.tokens import Line, Listing, Routes
 from dmvo.problem.errors import DmvoError
 from dmvo.problem.instance import Instance
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import fields
 from datetime import datetime
 from decimal import Decimal
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from dmvo.io.limits import require_within_limit
 from dmvo.io.options import notify
@@ -13,26 +13,37 @@ from dmvo.problem.clock import Clock
 from dmvo.problem.errors import DmvoError, located, require_at_most, shorten, unknown
 from dmvo.problem.instance import Instance, Job, Name, Operation
 from dmvo.problem.names import valid_name
-from dmvo.problem.resources import Machine
+from dmvo.problem.resources import Machine, Operator
 from dmvo.problem.times import Time, amount, exact
 
 Part = TypeVar("Part")
 
-_JOB, _OPERATION, _MACHINE = ([f.name for f in fields(kind)] for kind in (Job, Operation, Machine))
+# Durations by operator stand within `options`.
+_JOB, _OPERATION, _MACHINE, _OPERATOR = (
+    [field.name for field in fields(kind) if field.name != "by_operator"]
+    for kind in (Job, Operation, Machine, Operator)
+)
 
 
 def parse_shop(document: Any) -> Instance:
     """From the loaded JSON. Every error names its place, such as `jobs[2].operations[0]`."""
-    top = _keys(document, ["machines", "jobs", "transport", "clock"], "jobs")
+    top = _keys(document, ["machines", "operators", "tools", "jobs", "transport", "clock"], "jobs")
     _require_within_limits(top)
-    machines = list(_each(top, "machines", _machine)) if "machines" in top else None
-    names = _MachineNames(machines)
+    operators = _listed(top, "operators", _operator)
+    tools = _listed(top, "tools", lambda entry, _: _name(entry))
+    people = _Names("operator", None if operators is None else [one.name for one in operators])
+    machines = _listed(top, "machines", lambda entry, _: _machine(entry, people))
+    places = _Names("machine", None if machines is None else [one.name for one in machines])
+    names = _Declared(places, people, _Names("tool", tools))
     jobs = list(_each(top, "jobs", lambda entry, place: _job(entry, place, names)))
-    transport = _times(top, "transport", names.find)
+    transport = _times(top, "transport", places.find)
     with located("clock"):
         clock = _clock(top["clock"]) if "clock" in top else None
-    instance = Instance(jobs, machines, transport=transport, clock=clock)
-    require_within_limit(len(instance.machines), "machines")
+    instance = Instance(
+        jobs, machines, transport=transport, clock=clock, operators=operators, tools=tools
+    )
+    for kind in "machines", "operators", "tools":
+        require_within_limit(len(getattr(instance, kind)), kind)
     _notify_of_doubtful_families(instance)
     return instance
 
@@ -44,10 +55,11 @@ def _require_within_limits(top: dict[str, Any]) -> None:
         values = (parent.get(key) for parent in parents if isinstance(parent, Mapping))
         return [entry for value in values if isinstance(value, list) for entry in value]
 
-    machines = within([top], "machines")
-    require_within_limit(len(machines), "machines")
+    machines, operators = within([top], "machines"), within([top], "operators")
+    for kind in "machines", "operators", "tools":
+        require_within_limit(len(within([top], kind)), kind)
     require_within_limit(len(within(within([top], "jobs"), "operations")), "operations")
-    require_at_most(len(within(machines, "down")), "windows of downtime")
+    require_at_most(len(within(machines + operators, "down")), "windows of downtime")
     require_at_most(len(within(machines, "setups")), "setup entries")
     require_at_most(len(within([top], "transport")), "transport entries")
 
@@ -56,18 +68,31 @@ class _PlacedError(DmvoError):
     """One that names its place already, to which the entries around it add theirs."""
 
 
-class _MachineNames:
-    """JSON's keys are text, also where a machine's name is a number."""
+class _Names:
+    """Those of one kind. JSON's keys are text, also where a name is a number."""
 
-    def __init__(self, machines: list[Machine] | None) -> None:
-        self._names = None if machines is None else {str(m.name): m.name for m in machines}
+    def __init__(self, kind: str, listed: list[Name] | None) -> None:
+        self._kind = kind
+        self._names = None if listed is None else {str(name): name for name in listed}
 
     def find(self, name: Any) -> Name:
+        text = name if type(name) is str else str(_name(name))
         if self._names is None:
-            return str(_name(name))
-        if str(name) not in self._names:
-            raise unknown("machine", name, self._names)
-        return self._names[str(name)]
+            return valid_name(text)
+        if text not in self._names:
+            raise unknown(self._kind, name, self._names)
+        return self._names[text]
+
+    def several(self, given: Any) -> list[Name]:
+        """A single name stands for a list of one."""
+        with located(f"{self._kind}s"):
+            return list(map(self.find, given if isinstance(given, list) else [given]))
+
+
+class _Declared(NamedTuple):
+    machines: _Names
+    operators: _Names
+    tools: _Names
 
 
 def _keys(entry: Any, valid: list[str], *required: str) -> dict[str, Any]:
@@ -95,6 +120,10 @@ def _name(value: Any) -> Name:
     return valid_name(value)
 
 
+def _listed(top: dict[str, Any], key: str, read: Callable[[Any, int], Part]) -> list[Part] | None:
+    return list(_each(top, key, read)) if key in top else None
+
+
 def _each(parent: dict[str, Any], key: str, read: Callable[[Any, int], Part]) -> Iterator[Part]:
     entries = parent.get(key, [])
     if not isinstance(entries, list):
@@ -107,13 +136,21 @@ def _each(parent: dict[str, Any], key: str, read: Callable[[Any, int], Part]) ->
             raise _PlacedError(f"{key}[{place}]{joint}{error}") from None
 
 
-def _machine(entry: Any, _: int) -> Machine:
+def _machine(entry: Any, operators: _Names) -> Machine:
     if not isinstance(entry, Mapping):
         return Machine(_name(entry))
     given = _keys(entry, _MACHINE, "name")
     given["down"] = list(_each(given, "down", _window))
     given["setups"] = _times(given, "setups", _name, from_start=True)
+    given["operators"] = operators.several(given.get("operators", []))
     return Machine(**given)
+
+
+def _operator(entry: Any, _: int) -> Operator:
+    if not isinstance(entry, Mapping):
+        return Operator(_name(entry))
+    given = _keys(entry, _OPERATOR, "name")
+    return Operator(given["name"], down=tuple(_each(given, "down", _window)))
 
 
 def _window(entry: Any, _: int) -> tuple[Time, Time]:
@@ -142,26 +179,33 @@ def _times(
     return times
 
 
-def _job(entry: Any, place: int, machines: _MachineNames) -> Job:
+def _job(entry: Any, place: int, names: _Declared) -> Job:
     given = {"name": place + 1, **_keys(entry, _JOB, "operations")}
-    steps = _each(given, "operations", lambda step, index: _operation(step, index, machines))
+    steps = _each(given, "operations", lambda step, index: _operation(step, index, names))
     return Job(**{**given, "operations": list(steps)})
 
 
-def _operation(entry: Any, place: int, machines: _MachineNames) -> Operation:
+def _operation(entry: Any, place: int, names: _Declared) -> Operation:
     given = {"name": place + 1, **_keys(entry, _OPERATION, "options")}
     for key in (key for key in ("options", "power") if key in given):
         if not isinstance(given[key], Mapping):
             raise DmvoError(f"'{key}' must map machines to numbers, not {shorten(given[key])}")
-        what = "duration" if key == "options" else key
         with located(key):
-            given[key] = dict(_on(machines.find(m), value, what) for m, value in given[key].items())
+            given[key] = {
+                names.machines.find(machine): _on(machine, value, key, names.operators)
+                for machine, value in given[key].items()
+            }
+    if "tools" in given:
+        given["tools"] = names.tools.several(given["tools"])
     return Operation(**given)
 
 
-def _on(machine: Name, value: Any, what: str) -> tuple[Name, Time]:
+def _on(machine: str, value: Any, key: str, operators: _Names) -> Time | dict[Name, Time]:
+    if key == "options" and isinstance(value, Mapping):
+        with located(f"machine {machine}"):
+            return {operators.find(name): amount(time, "duration") for name, time in value.items()}
     try:
-        return machine, amount(value, what)
+        return amount(value, "duration" if key == "options" else key)
     except DmvoError as error:
         raise DmvoError(f"{error} on machine {machine}") from None
 
