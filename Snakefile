@@ -4,8 +4,11 @@ from snakemake.utils import min_version
 
 min_version("9.27")
 
+# What the user has set, before the defaults join it.
+CHANGES = dict(config)
 
-configfile: f"{workflow.basedir}/config.yaml"
+
+configfile: f"{workflow.current_basedir}/config.yaml"
 
 
 report: "workflow/report/overview.rst"
@@ -17,29 +20,29 @@ include: "workflow/rules/report.smk"
 include: "workflow/rules/mlflow.smk"
 
 
+onstart:
+    experiment.lock()
+
+
 # The targets name every stage, since Snakemake overlooks a missing intermediate file.
-rule records:
-    """Only solve."""
+rule all:
     input:
-        INSTANCES,
-        RECEIPTS,
+        RECORDS,
+        REPORT_FILES,
+        rules.log_to_mlflow.output,
     localrule: True
 
 
 rule report:
     """Everything but MLflow."""
     input:
-        INSTANCES,
-        RECEIPTS,
-        rules.tables.output,
-        rules.figures.output,
-        rules.page.output,
+        RECORDS,
+        REPORT_FILES,
     localrule: True
 
 
-rule all:
-    default_target: True
+rule records:
+    """Only solve."""
     input:
-        rules.report.input,
-        rules.log_to_mlflow.output,
+        RECORDS,
     localrule: True

@@ -22,7 +22,6 @@ from dmvo.experiment.config import workflow_root
 from dmvo.experiment.plan import INSTANCE_STORE
 from dmvo.experiment.planning import make_plan
 from dmvo.experiment.solving import solve_batch
-from dmvo.workflow.launch import snakemake_command
 
 CONFIG = {
     "experiment": "scale",
@@ -36,7 +35,8 @@ CONFIG = {
 
 
 def measure(title, *arguments):
-    command = snakemake_command([*arguments, "--cores", "2", "--configfile", "scale.json"])
+    options = "--cores", "2", "--configfile", "scale.json"
+    command = [sys.executable, "-m", "dmvo", "run", *arguments, *options]
     started, peak = time.perf_counter(), 0
     with open("snakemake.log", "a") as log:
         process = psutil.Popen(command, stdout=log, stderr=subprocess.STDOUT)

@@ -7,6 +7,7 @@ import html
 import os
 import random
 import shutil
+import signal
 import socket
 import subprocess
 import sys
@@ -26,7 +27,7 @@ from dmvo.experiment.instances import fetch_all
 from dmvo.experiment.planning import make_plan
 from dmvo.experiment.records import read_batch
 from dmvo.experiment.solving import solve_batch
-from dmvo.tracking import links, ownership, state
+from dmvo.tracking import links, ownership, store
 from dmvo.tracking.sync import log_experiment
 
 ROOT = Path(__file__).parents[1]
@@ -210,12 +211,12 @@ class Project:
                 "".join(f'<a href="{c}">x</a>' for c in charts)
             )
             (self.report / "manifest.json").write_text(self.plan.digest)
-            self.plan.mlflow_receipt.write_text(log_experiment(self.plan))
+            self.token = log_experiment(self.plan)
             return links.how_to_open(self.plan)
 
     def is_logged(self, uri=None):
         with self._logging_to(uri):
-            return state.is_logged(self.plan)
+            return store.is_logged(self.plan.experiment, self.token)
 
     @contextlib.contextmanager
     def _logging_to(self, uri):
@@ -238,7 +239,13 @@ class Project:
     def start(self, *extra):
         command, quiet = [*DMVO, *self.arguments(*extra)], subprocess.DEVNULL
         return subprocess.Popen(
-            command, cwd=self.folder, env=environment(), stderr=quiet, start_new_session=True
+            command,
+            cwd=self.folder,
+            env=environment(),
+            stderr=quiet,
+            start_new_session=True,
+            # A shell's background job ignores Ctrl-C, and would pass that on.
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         )
 
     @property

@@ -5,13 +5,14 @@ import re
 import signal
 import subprocess
 import sys
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from unittest import mock
 
 import pytest
 import requests
 from support import Project, empty_store, environment, free_port, tiny, wait_for
 
-pytestmark = pytest.mark.xdist_group("server")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("server")]
 
 PASSWORD = "s3cret-of-the-tests"
 # With the cache, a password is not hashed anew for each request.
@@ -39,13 +40,12 @@ class Server:
         return False
 
 
-@pytest.fixture(scope="module")
-def server(tmp_path_factory):
-    pytest.importorskip("flask_wtf")
-    server = Server(tmp_path_factory.mktemp("served"))
+@contextmanager
+def serving(folder, option):
+    server = Server(folder)
     (server.folder / "auth.ini").write_text(SETTINGS)
     (server.folder / "mlflow.db").write_bytes(empty_store())
-    options = f"--host 127.0.0.1 --port {server.port} --workers 1 --app-name basic-auth"
+    options = f"--host 127.0.0.1 --port {server.port} --workers 1 {option}"
     variables = environment(
         MLFLOW_SERVER_ENABLE_JOB_EXECUTION="false",
         MLFLOW_AUTH_CONFIG_PATH="auth.ini",
@@ -59,6 +59,13 @@ def server(tmp_path_factory):
     finally:
         os.killpg(process.pid, signal.SIGKILL)
         process.wait()
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    pytest.importorskip("flask_wtf")
+    with serving(tmp_path_factory.mktemp("served"), "--app-name basic-auth") as server:
+        yield server
 
 
 @pytest.fixture(autouse=True)
@@ -146,3 +153,19 @@ def test_the_links_open_on_the_results_and_on_an_instances_charts(server, tmp_pa
     for name in "dmvo", "dmvo1":
         assert page.get_by_text(f"demo-medium {name} (convergence_by_evaluations)").count() == 1
     assert page.get_by_text("demo-small dmvo1").count() == 0
+
+
+def test_the_links_name_the_workspace(tmp_path, browser):
+    with serving(tmp_path, "--enable-workspaces") as server:
+        created = requests.post(f"{server.address}/api/3.0/mlflow/workspaces", json={"name": "lab"})
+        assert created.ok
+        for workspace, variables in ("default", {}), ("lab", {"MLFLOW_WORKSPACE": "lab"}):
+            project = Project(tmp_path / workspace, seeds=[1])
+            with mock.patch.dict(os.environ, variables):
+                link = project.log(server.address).removeprefix("open ")
+                assert project.is_logged(server.address)
+            assert f"workspace={workspace}&amp;" in (project.report / "report.html").read_text()
+            page = browser.new_page(viewport={"width": 1500, "height": 900})
+            page.goto(link)
+            best = page.locator(".ag-row [col-id*='best_makespan']").inner_text(timeout=60_000)
+            assert float(best) == project.solved()[0].makespan

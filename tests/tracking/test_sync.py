@@ -3,12 +3,17 @@
 import shutil
 import sqlite3
 from contextlib import closing
+from pathlib import Path
+from urllib.request import url2pathname
 
 import pytest
 from support import RULE, Project, empty_store, tiny
 
 from dmvo import DmvoError
 from dmvo.tracking import sqlite_store
+from dmvo.tracking.sync import log_runs
+
+pytestmark = pytest.mark.slow
 
 
 def makespans(project):
@@ -44,7 +49,7 @@ def test_it_is_recovered_without_solving_again(tmp_path):
         assert project.run_ids() == ids
         (report,) = project.logged("report")
         assert report.info.artifact_uri.startswith(project.folder.as_uri())
-        assert len(project.client().list_artifacts(report.info.run_id)) == 2
+        assert len(list(Path(url2pathname(report.info.artifact_uri[7:])).iterdir())) == 2
 
     project.folder = shutil.move(project.folder, tmp_path / "without-database")
     (project.folder / "mlflow.db").unlink()
@@ -76,23 +81,40 @@ def test_it_follows_changes_of_seeds_sweeps_and_code(tmp_path):
     assert len(project.logged("summary")) == 1
 
 
-def test_runs_that_enter_in_bulk_are_as_the_client_would_make_them(tmp_path, monkeypatch):
-    project, contents = Project(tmp_path), []
-    for in_bulk in True, False:
-        project.config["experiment"] = f"in-bulk-{in_bulk}"
-        if not in_bulk:
-            shutil.copytree(tmp_path / "results/in-bulk-True", tmp_path / "results/in-bulk-False")
-            monkeypatch.setattr(sqlite_store, "can_add_runs", lambda file: False)
-        project.log()
-        run = min(project.logged(), key=lambda run: run.info.run_name)
-        del run.data.tags["mlflow.parentRunId"]
-        history = project.client().get_metric_history(run.info.run_id, "convergence")
-        info, curve = run.info, sorted((point.step, point.value) for point in history)
-        files = info.artifact_uri.replace(info.run_id, "").replace(str(in_bulk), "")
-        seen = info.run_name, info.status, info.user_id, info.end_time - info.start_time, files
-        contents.append((run.data.to_dictionary(), curve, seen))
-        assert sqlite_store.can_add_runs(tmp_path / "mlflow.db") == in_bulk
-    assert contents[0] == contents[1]
+def test_a_run_has_its_name_time_and_curve(tmp_path):
+    project = Project(tmp_path, seeds=[1])
+    project.log()
+    (run,), (record,) = project.logged(), project.solved()
+    info = run.info
+    assert (info.run_name, info.status) == ("demo-small dmvo seed 1", "FINISHED")
+    assert info.end_time - info.start_time == int(record.seconds * 1000)
+    curve = project.client().get_metric_history(info.run_id, "convergence_by_evaluations")
+    corners = {point.evaluations: point.value for point in record.trace}
+    assert corners.items() <= {point.step: point.value for point in curve}.items()
+
+
+def test_runs_that_were_logged_ahead_are_kept(tmp_path, monkeypatch):
+    project = Project(tmp_path, instances=["demo-small", "demo-medium"])
+    project.solve()
+    (tmp_path / "mlflow.db").write_bytes(empty_store())
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MLFLOW_TRACKING_URI", f"sqlite:///{tmp_path}/mlflow.db")
+    log_runs(project.plan, project.plan.instances[:1])
+    early = project.run_ids()
+    project.log()
+    assert (len(early), len(project.run_ids()), early < project.run_ids()) == (3, 7, True)
+
+
+def test_paths_are_left_alone_in_a_schema_with_more_of_them(tmp_path, monkeypatch):
+    project = Project(tmp_path / "first")
+    project.log()
+    monkeypatch.chdir(shutil.move(project.folder, tmp_path / "moved"))
+    with closing(sqlite3.connect("mlflow.db")) as database:
+        database.execute("ALTER TABLE runs ADD COLUMN artifact_root")
+    file = tmp_path / "moved" / "mlflow.db"
+    before = file.read_bytes()
+    sqlite_store.follow_move(file)
+    assert file.read_bytes() == before
 
 
 def test_two_folders_leave_each_others_runs_alone(tmp_path, shared):

@@ -10,7 +10,9 @@ from support import Project, environment, tiny, wait_for
 
 from dmvo import solve
 from dmvo.catalogue.catalog import GENERATED
-from dmvo.workflow.workers import STEP_COMMAND
+from dmvo.workflow.startup import STEP_COMMAND
+
+pytestmark = pytest.mark.slow
 
 
 def kill(process):
@@ -46,7 +48,7 @@ def test_kill_9_while_solving_and_again_while_logging(tmp_path):
     process = project.start()
     wait_for(lambda: runs_in(tmp_path / "mlflow.db") >= 1, process)
     kill(process)
-    assert not (tmp_path / "results" / "trial" / "mlflow.txt").exists()
+    assert not list(tmp_path.glob("results/trial/receipts/mlflow.*"))
 
     project.run()
     assert survivors.items() <= project.records().items()
@@ -74,7 +76,7 @@ def test_ctrl_c_stops_every_process_and_keeps_the_finished_runs(tmp_path):
     with pytest.raises(ProcessLookupError):
         os.killpg(process.pid, 0)
     assert 0 < len(project.records()) < len(seeds)
-    assert not list(tmp_path.glob("results/trial/batches/*/*"))
+    assert not list(tmp_path.glob("results/trial/receipts/solve/*/*"))
 
 
 def test_a_damaged_record_is_named_and_reaches_no_table(tmp_path):
@@ -94,7 +96,7 @@ def test_a_damaged_record_is_named_and_reaches_no_table(tmp_path):
 @pytest.mark.parametrize(
     ("step", "file"),
     [
-        (["solve", "trial", "demo-small", "dmvo"], "seed-1.json"),
+        (["solve", "trial", "dmvo", "1", "receipt"], "seed-1.json"),
         (["tables", "trial"], "claims.csv"),
     ],
 )
@@ -125,7 +127,7 @@ def test_two_experiments_share_their_instances_and_a_store_that_neither_has_made
         project.report.mkdir(parents=True)
         for name in "report.html", "manifest.json":
             (project.report / name).touch()
-    steps = [[*STEP_COMMAND, "log", project.config["experiment"]] for project in projects]
+    steps = [[*STEP_COMMAND, "log", name, f"{name}.txt"] for name in ("one", "two")]
     variables = environment(MLFLOW_TRACKING_URI=uri)
     for process in [subprocess.Popen(step, cwd=tmp_path, env=variables) for step in steps]:
         assert process.wait() == 0

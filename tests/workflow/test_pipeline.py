@@ -7,7 +7,7 @@ import shutil
 import pytest
 from support import INPUTS, Project, cli, pdflatex, tiny
 
-pytestmark = pytest.mark.xdist_group("pipeline")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("pipeline")]
 
 ODD_NAME = "车间 $(touch hacked) {a} <i>_50%&"
 
@@ -30,7 +30,7 @@ def test_the_terminal_gets_a_few_lines_that_end_on_the_results(project):
     for words in "0 of 12 runs done", "reports/trial/report.html", "start `mlflow ui`":
         assert words in project.output
     log = re.search("The full log is (.*)", project.output)[1]
-    assert (project.folder / log).read_text("utf-8").count("rule solve:") == 6
+    assert (project.folder / log).read_text("utf-8").count("rule solve:") == 3
 
 
 def test_mlflow_holds_each_run_under_its_parent(project):

@@ -9,6 +9,8 @@ from support import INPUTS, ROOT, RULE, Project, cli, tiny
 
 from dmvo import DmvoError
 
+pytestmark = pytest.mark.slow
+
 
 def test_the_example_study(tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")

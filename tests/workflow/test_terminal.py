@@ -3,7 +3,10 @@ import pty
 import subprocess
 from contextlib import suppress
 
+import pytest
 from support import DMVO, RULE, Project, environment, tiny
+
+pytestmark = pytest.mark.slow
 
 
 def test_a_terminal_gets_one_display_and_sees_warnings_and_failures(tmp_path):

@@ -1,8 +1,11 @@
 import json
 
+import pytest
 from support import Project
 
 import dmvo
+
+pytestmark = pytest.mark.slow
 
 
 def test_a_study_of_release_0_1_is_kept_whole(tmp_path):

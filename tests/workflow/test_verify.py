@@ -1,8 +1,11 @@
 import json
 
+import pytest
 from support import Project, tiny
 
 from dmvo.workflow.verification import verify_experiment
+
+pytestmark = pytest.mark.slow
 
 
 def test_a_front_study_runs_and_is_verified(tmp_path, monkeypatch):

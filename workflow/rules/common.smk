@@ -1,41 +1,42 @@
-import shlex
+import sys
+from pathlib import Path
 
-from dmvo.experiment.plan import Plan
 from dmvo.experiment.planning import STAND_IN_NOTICE
 from dmvo.report import contents
-from dmvo.workflow import execution, startup, workers
+from dmvo.workflow import startup
+from dmvo.workflow.jobs import figure_groups
 from dmvo.workflow.messages import plain_errors
 
 with plain_errors():
-    if workflow.is_main_process:
-        plan = startup.prepare(config, workflow.config_settings)
-    else:
-        # A cluster job reads the Snakefile again, and must not come to another plan.
-        plan = Plan.load(str(config["experiment"]))
+    experiment = startup.prepare(config, CHANGES, workflow)
+plan, jobs = experiment.plan, experiment.jobs
 
-execution.take_charge(workflow, plan)
+if workflow.is_main_process:
+    # From this, the logger plugin knows which runs to count.
+    logger.info(f"Experiment: {plan.experiment}", extra={"dmvo_jobs": jobs})
+    if plan.stand_in:
+        logger.warning(STAND_IN_NOTICE)
+        config["notice"] = STAND_IN_NOTICE  # for report/overview.rst
 
-if plan.stand_in and workflow.is_main_process:
-    logger.warning(STAND_IN_NOTICE)
-    config["notice"] = STAND_IN_NOTICE  # for report/overview.rst
-
-STEP = shlex.join(workers.STEP_COMMAND)
-EXPERIMENT = plan.experiment
+# Snakemake runs nothing again for a change in a Path.
+PYTHON = Path(sys.executable)
 RESULTS = plan.folder.as_posix()
 REPORT = plan.report_folder.as_posix()
-INSTANCES = plan.fetch_receipt.as_posix()
-PRIORITIES = startup.priorities(plan)
-RECEIPTS = [batch.receipt.as_posix() for batch in plan.batches()]
+INSTANCES = f"{RESULTS}/instances.txt"
+RECORDS = [experiment.fetched, *experiment.solved.values()]
+PRIORITIES = jobs.priorities()
 REPORT_VERSION = contents.version(plan)
 
 
-def batch_of(wildcards):
-    return plan.batch(wildcards.instance, wildcards.algorithm)
+def job_of(wildcards):
+    return jobs.solve[wildcards.algorithm, wildcards.part]
 
 
-def runs_of(wildcards):
-    batch = batch_of(wildcards)
-    return " ".join(f"{batch.fingerprint_of(s)}/{s}" for s in sorted(plan.seeds))
+def inputs_of_wave(wildcards):
+    """SQLite takes one writer, so a wave also waits for the one before it."""
+    wave = int(wildcards.wave)
+    solved = [experiment.solved[key] for key in jobs.of_wave(wave)]
+    return solved + expand(rules.log_runs.output.receipt, wave=range(wave))
 
 
 def captioned(folder, items, shown, others):
@@ -48,3 +49,9 @@ def captioned(folder, items, shown, others):
             labels={"name": item.name},
         )
         yield from (f"{REPORT}/{folder}/{item.name}.{suffix}" for suffix in others)
+
+
+FIGURES = {
+    group: list(captioned("figures", items, "png", ["pdf", "txt"]))
+    for group, items in figure_groups(plan).items()
+}

@@ -1,33 +1,39 @@
 rule fetch:
-    """The files are not outputs: Snakemake would delete them under another experiment."""
+    """Saves the plan for the other jobs, and fetches the instances.
+
+    Their files are not outputs: Snakemake would delete them under another experiment.
+    """
     output:
-        receipt=INSTANCES,
+        listing=INSTANCES,
+        receipt=experiment.fetched,
     log:
         f"{RESULTS}/logs/fetch.log",
     localrule: True
+    params:
+        python=PYTHON,
+        plan=experiment.draft,
     shell:
-        "{STEP} fetch {EXPERIMENT} >{log} 2>&1"
+        "{params.python:q} -P -m dmvo.workflow.steps fetch {params.plan:q} "
+        "{output.listing:q} {output.receipt:q} >{log:q} 2>&1"
+
+
+if rules.fetch.output.listing != INSTANCES:
+    raise WorkflowError("dmvo writes to results/ and reports/, so it takes no prefix.")
 
 
 rule solve:
-    """Every seed of one algorithm on one instance. Runs that have a record are skipped."""
+    """One algorithm on some instances, with every seed. Runs that have a record are skipped."""
     input:
         instances=ancient(INSTANCES),
     output:
-        receipt=f"{RESULTS}/batches/{{instance}}/{{algorithm}}.json",
+        receipt=f"{RESULTS}/receipts/solve/{{algorithm}}/{{part}}.{{serial}}.txt",
     log:
-        f"{RESULTS}/logs/solve/{{instance}}/{{algorithm}}.log",
-    priority: lambda wildcards: PRIORITIES[batch_of(wildcards).key]
-    threads: lambda wildcards: batch_of(wildcards).algorithm.threads
+        f"{RESULTS}/logs/solve/{{algorithm}}/{{part}}.{{serial}}.log",
+    priority: lambda wildcards: PRIORITIES[wildcards.algorithm, wildcards.part]
+    threads: lambda wildcards: job_of(wildcards).batches[0].algorithm.threads
     params:
-        runs=runs_of,
-    run:
-        # The user's code gets a fresh process, so that it cannot affect another job.
-        if batch_of(wildcards).algorithm.origin == "user":
-            shell(
-                "{STEP} solve {EXPERIMENT} {wildcards.instance} {wildcards.algorithm} >{log} 2>&1"
-            )
-        else:
-            workers.run_in_worker(
-                EXPERIMENT, log[0], wildcards.instance, wildcards.algorithm
-            )
+        python=PYTHON,
+        experiment=plan.experiment,
+    shell:
+        "{params.python:q} -P -m dmvo.workflow.steps solve {params.experiment} "
+        "{wildcards.algorithm} {wildcards.part} {output.receipt:q} >{log:q} 2>&1"

@@ -8,8 +8,7 @@ from dmvo.cli.saved import check, pick
 from dmvo.cli.solve import solve
 from dmvo.cli.template import template
 from dmvo.cli.workflow import run, verify
-from dmvo.workflow.collector import collect_seldom
-from dmvo.workflow.messages import plain_messages
+from dmvo.workflow.messages import collect_seldom, plain_messages
 
 app = typer.Typer(
     help="Solve flexible job shops, and compare algorithms for them.",

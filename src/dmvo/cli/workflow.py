@@ -1,6 +1,5 @@
 """`dmvo run` and `dmvo verify`"""
 
-import os
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -16,11 +15,10 @@ def run() -> None:
     Without --configfile, it reproduces the paper. The shipped configs, such as quick, and
     the profile slurm can be given by name.
     """
-    from dmvo.workflow.launch import snakemake_command
+    from dmvo.workflow.launch import run_workflow
 
     # Not as Typer has parsed them, which drops a "--".
-    command = snakemake_command(sys.argv[sys.argv.index("run") + 1 :])
-    os.execv(command[0], command)
+    run_workflow(sys.argv[sys.argv.index("run") + 1 :])
 
 
 def verify(

@@ -224,11 +224,6 @@ class Batch:
     def fingerprint_of(self, seed: int) -> str:
         return self.kept.get(str(seed), self.fingerprint)
 
-    @property
-    def receipt(self) -> Path:
-        """The job's declared output. Records are not: Snakemake would delete them to re-run."""
-        return self.folder / "batches" / f"{self.key}.json"
-
     def record(self, seed: int, fingerprint: str | None = None) -> Path:
         function = self.algorithm.name.rpartition(":")[2]
         variant = f"{function}-{fingerprint or self.fingerprint_of(seed)}"
@@ -264,14 +259,6 @@ class Plan:
     @property
     def report_folder(self) -> Path:
         return Path("reports", self.experiment)
-
-    @property
-    def fetch_receipt(self) -> Path:
-        return self.folder / "instances.txt"
-
-    @property
-    def mlflow_receipt(self) -> Path:
-        return self.folder / "mlflow.txt"
 
     @property
     def digest(self) -> str:

@@ -1,6 +1,5 @@
 """Solves the runs of a batch that have no record yet."""
 
-import json
 from collections.abc import Callable, Generator
 from contextlib import closing
 from functools import partial
@@ -9,7 +8,6 @@ from dmvo.experiment.instances import load
 from dmvo.experiment.plan import Batch
 from dmvo.experiment.plugins import hashed
 from dmvo.experiment.records import Solved, read_run, write_record
-from dmvo.io.atomic import write_atomically
 from dmvo.problem.errors import DmvoError, located
 from dmvo.problem.front import Front
 from dmvo.problem.instance import Instance
@@ -32,10 +30,9 @@ def solve_batch(batch: Batch) -> None:
                 # A job for another label with the same parameters may have been faster.
                 if not batch.record(seed).exists():
                     write_record(batch, seed, *solved)
-    records = {batch.record(seed).as_posix(): read_run(batch, seed) for seed in batch.seeds}
-    # With the seconds, so that the receipt changes whenever a run is solved again.
-    receipt = {path: [record.schedule_hash, record.seconds] for path, record in records.items()}
-    write_atomically(batch.receipt, json.dumps(receipt, indent=1))
+    # A damaged record is found here, before any table is replaced.
+    for seed in batch.seeds:
+        read_run(batch, seed)
 
 
 def _runs(batch: Batch, instance: Instance, seeds: list[int]) -> Generator[Solved, None, None]:

@@ -96,7 +96,8 @@ def _fingerprints(batch: Batch, seeds: list[int]) -> str:
 def _params(batch: Batch, record: Record) -> dict[str, str]:
     own = {re.sub(r"[^\w.-]", "_", key): value for key, value in record.parameters.items()}
     subject = {"instance": batch.instance.name, "algorithm": batch.algorithm.label}
-    params = own | batch.stated | subject
+    budget = {f"budget_{unit}": amount for unit, amount in batch.limit.items()}
+    params = own | batch.stated | {"budget": None} | budget | subject
     return {key: str(value) for key, value in params.items() if value is not None}
 
 

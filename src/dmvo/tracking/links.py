@@ -2,13 +2,14 @@
 
 import html
 import json
-import shlex
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 from dmvo.experiment.plan import Plan, PlannedInstance
 from dmvo.io.atomic import write_atomically
+from dmvo.problem.terminal import shell_join
 from dmvo.tracking import address
 
 _LOCAL_UI = "http://127.0.0.1:5000"
@@ -25,16 +26,18 @@ def how_to_open(plan: Plan) -> str:
     uri, link = address.tracking_uri(), f"{_stem(plan)}summaries"
     if address.is_server(uri):
         return f"open {link}"
-    store = f" --backend-store-uri {shlex.quote(address.public(uri))}" * (not address.is_local(uri))
+    store = f" --backend-store-uri {shell_join(address.public(uri))}" * (not address.is_local(uri))
     return f"start `mlflow ui{store}` and open {link}"
 
 
-def settle(plan: Plan, experiment_id: str) -> None:
+def settle(plan: Plan, experiment_id: str, workspace: str) -> None:
     """Lead the links, and those in the report, to where the runs are."""
     uri = address.tracking_uri()
     ui = address.public(uri).rstrip("/") if address.is_server(uri) else _LOCAL_UI
-    old, new, page = _stem(plan), _stem_at(ui, experiment_id), plan.report_folder / "report.html"
+    # A server with workspaces needs the name even of the default one. Others ignore it.
+    old, new = _stem(plan), _stem_at(ui, experiment_id, workspace if address.is_server(uri) else "")
     if old != new:
+        page = plan.report_folder / "report.html"
         text = page.read_bytes().decode()
         write_atomically(page, text.replace(html.escape(old), html.escape(new)))
         write_atomically(_stem_file(plan), new)
@@ -87,10 +90,10 @@ def _stem(plan: Plan) -> str:
     return _stem_at(_LOCAL_UI, "1")
 
 
-def _stem_at(ui: str, experiment_id: str) -> str:
+def _stem_at(ui: str, experiment_id: str, workspace: str = "") -> str:
     """Without the workflow's type, the UI starts in its view for generative AI."""
-    query = "workflowType=machine_learning&viewStateShareKey="
-    return f"{ui}/#/experiments/{experiment_id}/runs?{query}"
+    query = "workflowType=machine_learning" + f"&workspace={quote(workspace)}" * bool(workspace)
+    return f"{ui}/#/experiments/{experiment_id}/runs?{query}&viewStateShareKey="
 
 
 def _stem_file(plan: Plan) -> Path:

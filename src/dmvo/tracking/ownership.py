@@ -22,9 +22,9 @@ def name_folder() -> None:
     """Give the folder an id, which it keeps when it is moved. A copy gets its own."""
     _FILE.parent.mkdir(exist_ok=True)
     with FileLock(_FILE.with_suffix(".lock")):
-        old, here = _read(_FILE), str(Path.cwd())
-        if old.get("path") == here:
+        if is_named():
             return
+        old, here = _read(_FILE), str(Path.cwd())
         original = Path(old.get("path", here), _FILE)
         is_copy = old and _read(original).get("id") == old["id"] and not original.samefile(_FILE)
         if is_copy or not old:
@@ -34,17 +34,22 @@ def name_folder() -> None:
         write_atomically(_FILE, json.dumps(old | {"path": here}))
 
 
+def is_named() -> bool:
+    """False in a folder that is new, or was moved or copied since it got its id."""
+    return _read(_FILE).get("path") == str(Path.cwd())
+
+
 def folder_id() -> str:
     return _read(_FILE).get("id", "")
 
 
-def marks() -> dict[str, str]:
+def owner_tags() -> dict[str, str]:
     """The tags of its runs. A folder's own store is copied with it, and so are those runs."""
     return {_FOLDER: folder_id()} | ({_HOME: "true"} if _at_home() else {})
 
 
 def own_runs(plan: Plan, runs: list[Any]) -> list[Any]:
-    """Of those that dmvo has logged. Release 0.1.0 left no marks."""
+    """Of those that dmvo has logged. Release 0.1.0 left no such tags."""
     at_home, folder = _at_home(), _read(_FILE)
 
     def is_ours(data: Any) -> bool:
@@ -55,8 +60,8 @@ def own_runs(plan: Plan, runs: list[Any]) -> list[Any]:
 
     ours = {run.info.run_id: run for run in runs if is_ours(run.data)}
     parents = {run.data.tags.get(entries.PARENT) for run in ours.values()}
-    unmarked = (run for run in runs if _FOLDER not in run.data.tags)
-    return list((ours | {r.info.run_id: r for r in unmarked if r.info.run_id in parents}).values())
+    untagged = (run for run in runs if _FOLDER not in run.data.tags)
+    return list((ours | {r.info.run_id: r for r in untagged if r.info.run_id in parents}).values())
 
 
 def _has_record(plan: Plan, data: Any) -> bool:

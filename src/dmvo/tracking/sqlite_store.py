@@ -1,31 +1,21 @@
-"""What MLflow's client cannot do for a SQLite store, or only slowly."""
+"""The file of a SQLite store: creating it safely, checking it, and mending it after a move."""
 
-import os
-import shlex
 import sqlite3
-import time
+import tempfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
-from typing import Any
 
 from filelock import FileLock
 
+from dmvo.io.atomic import write_atomically
 from dmvo.problem.errors import DmvoError
+from dmvo.problem.terminal import shell_join
 from dmvo.tracking import address
-from dmvo.tracking.entries import Entry
 
 ARTIFACTS = Path("mlartifacts")
-_LONGEST_PARAM = 6000
-# What `add_runs` fills. It is used only if a store's tables have just these columns.
-_COLUMNS = {
-    "runs": "run_uuid name source_type source_name entry_point_name user_id status start_time "
-    "end_time source_version lifecycle_stage artifact_uri experiment_id deleted_time",
-    "tags": "key value run_uuid",
-    "params": "key value run_uuid",
-    "metrics": "key value timestamp run_uuid step is_nan",
-    "latest_metrics": "key value timestamp run_uuid step is_nan",
-}
+# All columns with a path to artifacts, in the schemas that `follow_move` was written for.
+_PATH_COLUMNS = {"experiments": {"artifact_location"}, "runs": {"artifact_uri"}}
 
 
 @contextmanager
@@ -40,7 +30,10 @@ def our_turn(file: Path) -> Iterator[None]:
 
 
 def experiment_tag(file: Path, experiment: str, key: str) -> tuple[str, str] | None:
-    """The tag of an active experiment, and where that keeps its artifacts."""
+    """The tag of an active experiment, and where that keeps its artifacts.
+
+    It spares every start the import of MLflow. If it finds nothing, the client decides.
+    """
     query = (
         "SELECT value, artifact_location FROM experiments JOIN experiment_tags USING "
         "(experiment_id) WHERE name = ? AND key = ? AND lifecycle_stage = 'active'"
@@ -53,6 +46,10 @@ def experiment_tag(file: Path, experiment: str, key: str) -> tuple[str, str] | N
 def follow_move(file: Path) -> None:
     """MLflow stores absolute paths, and has no call that changes them."""
     with _opened(file) as database:
+        for table, known in _PATH_COLUMNS.items():
+            columns = (row[1] for row in database.execute(f"PRAGMA table_info({table})"))
+            if {name for name in columns if "artifact" in name} != known:
+                return
         query = "SELECT experiment_id, name, artifact_location FROM experiments"
         for experiment, name, old in database.execute(query).fetchall():
             new = (ARTIFACTS / name).resolve().as_uri()
@@ -68,67 +65,26 @@ def follow_move(file: Path) -> None:
                 )
 
 
-def can_add_runs(file: Path) -> bool:
-    with _opened(file) as database:
-        return all(
-            {row[1] for row in database.execute(f"PRAGMA table_info({table})")}
-            == set(names.split())
-            for table, names in _COLUMNS.items()
-        )
-
-
-def add_runs(file: Path, experiment_id: str, location: str, entries: dict[str, Entry]) -> None:
-    """Finished runs by their ids, without their artifacts. The client takes 50 ms for each."""
-    with _opened(file) as database:
-        for run, entry in entries.items():
-            for table, rows in _rows(
-                run, entry, experiment_id, artifact_uri(location, run)
-            ).items():
-                names = _COLUMNS[table].split()
-                marks = ", ".join("?" * len(names))
-                insert = f"INSERT INTO {table} ({', '.join(names)}) VALUES ({marks})"
-                database.executemany(insert, rows)
-
-
-def artifact_uri(location: str, run: str) -> str:
-    return f"{location.rstrip('/')}/{run}/artifacts"
-
-
-def _rows(run: str, entry: Entry, experiment_id: str, files: str) -> dict[str, list[Any]]:
-    now = int(time.time() * 1000)
-    source, times = ("UNKNOWN", "", "", "unknown"), (now, now + int(entry.seconds * 1000))
-    tags = entry.tags | {"mlflow.runName": entry.name}
-    by_step = sorted(entry.metrics, key=lambda metric: metric[1])
-    metrics = [(name, value, now, run, step, False) for name, step, value in by_step]
-    return {
-        "runs": [
-            (run, entry.name, *source, "FINISHED", *times, "", "active", files, experiment_id, None)
-        ],
-        "tags": [(key, value, run) for key, value in tags.items()],
-        "params": [(key, value[:_LONGEST_PARAM], run) for key, value in entry.params.items()],
-        "metrics": metrics,
-        "latest_metrics": list({metric[0]: metric for metric in metrics}.values()),
-    }
-
-
 @contextmanager
 def _opened(file: Path) -> Iterator[sqlite3.Connection]:
     """One transaction, in a file that exists."""
-    uri = f"{file.as_uri()}?mode=rw"
-    with closing(sqlite3.connect(uri, timeout=30, uri=True)) as database, database:
+    if not file.is_file():
+        raise sqlite3.OperationalError(f"there is no file {file}")
+    # By its path: SQLite refuses the URI of a network share, which names a host.
+    with closing(sqlite3.connect(file, timeout=30)) as database, database:
         yield database
 
 
 def _create(file: Path) -> None:
-    """Under another name first: MLflow cannot open a schema whose creation was cut short."""
+    """From a draft: MLflow cannot open a schema whose creation was cut short."""
     from mlflow import MlflowClient
 
-    draft = file.with_name(f"{file.name}-draft")
-    for leftover in draft, Path(f"{draft}-journal"), Path(f"{file}-journal"):
-        leftover.unlink(missing_ok=True)
-    # Relative, since the folders above may have names that do not fit in a URI.
-    MlflowClient(f"sqlite:///{os.path.relpath(draft)}").search_experiments()
-    draft.replace(file)
+    # MLflow keeps the draft open, so Windows lets us copy it, but neither rename nor delete it.
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        draft = Path(scratch, "draft.db")
+        MlflowClient(f"sqlite:///{draft.as_posix()}").search_experiments()
+        Path(f"{file}-journal").unlink(missing_ok=True)
+        write_atomically(file, draft.read_bytes())
 
 
 def _require_current_schema(file: Path) -> None:
@@ -152,5 +108,5 @@ def _require_current_schema(file: Path) -> None:
 def outdated(uri: str) -> DmvoError:
     return DmvoError(
         f"An older MLflow has made {uri}. Back it up, and run "
-        f"`mlflow db upgrade {shlex.quote(uri)}`. {address.CATCH_UP}"
+        f"`mlflow db upgrade {shell_join(uri)}`. {address.CATCH_UP}"
     )

@@ -1,4 +1,4 @@
-"""Opens the MLflow store and an experiment in it, and finds the files of its runs."""
+"""Opens the MLflow store and an experiment in it, and tells whether it is up to date."""
 
 import os
 from collections.abc import Iterator
@@ -9,11 +9,13 @@ from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
 from dmvo.problem.errors import DmvoError
-from dmvo.tracking import address, sqlite_store
+from dmvo.tracking import address, ownership, sqlite_store
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
 
+# The scheme of artifacts logged through `mlflow server`, which only the server resolves.
+SERVED = "mlflow-artifacts"
 # Tells the UI that these are training runs, not traces of generative AI.
 _KIND = {"mlflow.experimentKind": "custom_model_development"}
 _DEFAULT_SETTINGS = {
@@ -81,14 +83,43 @@ def open_experiment(client: "MlflowClient", name: str) -> Any:
     return experiment
 
 
-def folder_of(location: str) -> Path | None:
-    """Where artifacts lie on this disk, if they are those of a SQLite store.
+def experiment_names(experiment: str) -> tuple[str, str]:
+    """The second is for a server on which the first is another user's."""
+    return experiment, f"{experiment} ({ownership.folder_id()})"
 
-    What was logged through `mlflow server` has an address that only the server resolves.
-    """
+
+def state_tag() -> str:
+    """The experiment's tag for the token of this folder's last complete logging."""
+    return f"dmvo.state.{ownership.folder_id()}"
+
+
+def is_logged(experiment: str, token: str) -> bool:
+    """Whether the store still holds the logging that gave this token. It changes nothing."""
+    uri = address.tracking_uri()
+    if file := address.sqlite_file(uri):
+        found, location = sqlite_store.experiment_tag(file, experiment, state_tag()) or ("", "")
+        folder = folder_of(location)
+        ours = sqlite_store.ARTIFACTS.resolve()
+        has_moved = folder and address.is_local(uri) and not folder.resolve().is_relative_to(ours)
+        return found == token and not has_moved and not (folder and not folder.exists())
+    with connection() as client:
+        for name in experiment_names(experiment):
+            with unless("PERMISSION_DENIED"):
+                one = client.get_experiment_by_name(name)
+                if one and one.lifecycle_stage == "active" and one.tags.get(state_tag()) == token:
+                    return True
+    return False
+
+
+def folder_of(location: str) -> Path | None:
+    """Where artifacts lie on this disk, if they are those of a SQLite store."""
     file, parts = address.sqlite_file(address.tracking_uri()), urlsplit(location)
-    if file and parts.scheme == "mlflow-artifacts":
-        return file.parent / sqlite_store.ARTIFACTS / url2pathname(parts.path).lstrip("/")
-    if file and not parts.scheme:
-        return Path(location)
-    return Path(url2pathname(parts.path)) if file and parts.scheme == "file" else None
+    if not file:
+        return None
+    if parts.scheme == SERVED:
+        return file.parent / sqlite_store.ARTIFACTS / url2pathname(parts.path.lstrip("/"))
+    if parts.scheme == "file":
+        share = f"//{parts.netloc}" if parts.netloc not in ("", "localhost") else ""
+        return Path(url2pathname(share + parts.path))
+    # A drive's letter looks like a scheme.
+    return Path(location) if len(parts.scheme) <= 1 else None

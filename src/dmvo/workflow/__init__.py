@@ -1,1 +1,1 @@
-"""What Snakemake calls, and how it is launched."""
+"""What the Snakefile and its jobs call, the terminal during a run, and `dmvo verify`."""

@@ -1,27 +1,49 @@
-"""The command that runs the workflow."""
+"""`dmvo run`: Snakemake with the shipped workflow, in the current folder."""
 
 import sys
-from collections.abc import Sequence
-from itertools import pairwise
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from dmvo.experiment.config import workflow_root
 from dmvo.problem.errors import unknown
 
+# As in profiles/default, in whose place Snakemake may read one of the user's.
+_OPTIONS = "--logger", "dmvo", "--nolock", "--rerun-incomplete"
 
-def snakemake_command(arguments: Sequence[str]) -> list[str]:
-    root = workflow_root()
-    shipped = {
-        "--configfile": "workflow/configs/{}.yaml",
-        "--profile": "profiles/{}",
-    }
-    resolved = list(arguments)
-    for index, (option, value) in enumerate(pairwise(arguments), start=1):
-        if option in shipped and not Path(value).exists():
-            ours = root / shipped[option].format(value)
-            resolved[index] = str(ours) if ours.exists() else value
-            if option == "--configfile" and not ours.exists():
-                names = [path.stem for path in root.glob(shipped[option].format("*"))]
-                nearby = map(str, Path(value).parent.glob("*.y*ml"))
-                raise unknown("config file", value, [*names, *nearby])
-    return [sys.executable, "-m", "snakemake", "--snakefile", str(root / "Snakefile"), *resolved]
+
+def run_workflow(arguments: Sequence[str]) -> None:
+    """In this process, so that Ctrl-C and the exit code work alike on every system."""
+    snakefile = str(workflow_root() / "Snakefile")
+    sys.argv[1:] = [*_OPTIONS, "--snakefile", snakefile, *with_shipped_files(arguments)]
+    from snakemake.cli import main
+
+    main()  # type: ignore[no-untyped-call]
+
+
+def with_shipped_files(arguments: Sequence[str]) -> Iterator[str]:
+    """The paths of shipped configs and profiles in place of their names."""
+    finders = {"--configfile": _config, "--configfiles": _config, "--profile": _profile}
+    find = None
+    for argument in arguments:
+        if argument.startswith("-"):
+            option, equals, value = argument.partition("=")
+            find = None if equals else finders.get(option)
+            yield f"{option}={finders[option](value)}" if equals and option in finders else argument
+        else:
+            yield find(argument) if find else argument
+            # Only config files come several to an option.
+            find = find if find is _config else None
+
+
+def _config(name: str) -> str:
+    if Path(name).exists() and not Path(name).is_dir():
+        return name
+    shipped = {path.stem: path for path in workflow_root().glob("workflow/configs/*.yaml")}
+    if name not in shipped:
+        raise unknown("config file", name, [*shipped, *map(str, Path(name).parent.glob("*.y*ml"))])
+    return str(shipped[name])
+
+
+def _profile(name: str) -> str:
+    shipped = workflow_root() / "profiles" / name
+    return str(shipped) if shipped.exists() and not Path(name).exists() else name

@@ -1,5 +1,7 @@
-"""Errors and warnings as one line on stderr, without a traceback."""
+"""How our processes start, and show errors and warnings: as one line, without a traceback."""
 
+import atexit
+import gc
 import io
 import sys
 import warnings
@@ -10,6 +12,12 @@ from dmvo.problem.errors import DmvoError
 from dmvo.problem.terminal import printable
 
 BAD_INPUT = 2
+
+
+def collect_seldom() -> None:
+    """The garbage collector would walk all that Numba or MLflow import, again and again."""
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
 
 
 def say(message: object) -> None:

@@ -3,32 +3,40 @@
 Each imports only what it needs, since MLflow and the plotting libraries take seconds.
 """
 
+import io
+import os
+import pickle
 import sys
-from functools import partial
+from pathlib import Path
 
 from dmvo.experiment.plan import Plan
 from dmvo.io.atomic import write_atomically
-from dmvo.workflow.collector import collect_seldom
-from dmvo.workflow.messages import plain_messages
-from dmvo.workflow.workers import serve
+from dmvo.problem.errors import DmvoError
+from dmvo.workflow.jobs import Jobs, figure_groups
+from dmvo.workflow.messages import collect_seldom, plain_messages
 
 
-def fetch(plan: Plan) -> None:
+def fetch(draft: str, listing: str, receipt: str) -> None:
+    """The only step that is given its plan. It saves that for the others."""
     from dmvo.catalogue.fetch import mirror_from_environment
     from dmvo.experiment.instances import fetch_all
+    from dmvo.tracking.ownership import name_folder
 
+    plan: Plan = pickle.loads(Path(draft).read_bytes())
+    name_folder()
+    plan.save()
     fetch_all(plan.instances, mirror_from_environment())
-    write_atomically(plan.fetch_receipt, "".join(f"{one.path}\n" for one in plan.instances))
+    write_atomically(Path(listing), "".join(f"{one.path}\n" for one in plan.instances))
+    Jobs(plan).fetch.write(receipt, plan.digest)
 
 
-def solve(plan: Plan, instance: str, algorithm: str) -> None:
+def solve(plan: Plan, algorithm: str, part: str, receipt: str) -> None:
     from dmvo.experiment.solving import solve_batch
 
-    solve_batch(plan.batch(instance, algorithm))
-
-
-def solve_many(plan: Plan) -> None:
-    serve(partial(solve, plan))
+    job = Jobs(plan).solve[algorithm, part]
+    for batch in job.batches:
+        solve_batch(batch)
+    job.receipt.write(receipt, job.token)
 
 
 def tables(plan: Plan) -> None:
@@ -37,16 +45,16 @@ def tables(plan: Plan) -> None:
     write_tables(plan)
 
 
-def figures(plan: Plan) -> None:
+def figures(plan: Plan, group: str) -> None:
     from dmvo.report.figures import write_figures
 
-    write_figures(plan)
+    write_figures(plan, [item.name for item in figure_groups(plan)[group]])
 
 
-def figure(plan: Plan, kind: str, instance: str) -> None:
+def figure(plan: Plan, name: str) -> None:
     from dmvo.report.figures import write_figures
 
-    write_figures(plan, [f"{kind}-{instance}"])
+    write_figures(plan, [name])
 
 
 def page(plan: Plan) -> None:
@@ -61,23 +69,43 @@ def reference(plan: Plan) -> None:
     copy_to_reference(plan)
 
 
-def log(plan: Plan) -> None:
+def log_runs(plan: Plan, wave: str, receipt: str) -> None:
+    """It never fails, so that a server that is down cannot cost the report."""
+    from dmvo.tracking import sync
+
+    try:
+        sync.log_runs(plan, Jobs(plan).waves[int(wave)])
+    except DmvoError as error:
+        print(f"Left to the last job: {error}")
+    write_atomically(Path(receipt), "")
+
+
+def log(plan: Plan, receipt: str) -> None:
     from dmvo.tracking.sync import log_experiment
 
-    write_atomically(plan.mlflow_receipt, log_experiment(plan))
+    Jobs(plan).mlflow.write(receipt, log_experiment(plan))
 
 
 def is_logged(plan: Plan) -> None:
-    from dmvo.tracking import state
+    from dmvo.tracking import store
 
-    sys.exit(not state.is_logged(plan))
+    sys.exit(not store.is_logged(plan.experiment, Jobs(plan).mlflow.latest.read_text("utf-8")))
+
+
+def _write_utf8() -> None:
+    """On Windows a log would be in the system's code page, which lacks most characters."""
+    os.environ["PYTHONIOENCODING"] = "utf-8:backslashreplace"
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
 
 
 if __name__ == "__main__":
     collect_seldom()
-    step, experiment, *arguments = sys.argv[1:]
+    _write_utf8()
+    step, subject, *arguments = sys.argv[1:]
     with plain_messages():
         try:
-            globals()[step](Plan.load(experiment), *arguments)
+            globals()[step](subject if step == "fetch" else Plan.load(subject), *arguments)
         except KeyboardInterrupt:
             sys.exit(130)

@@ -1,127 +1,245 @@
-"""Puts our progress in the place of Snakemake's output, which still goes to its log file."""
+"""The terminal during a run: progress, the jobs' warnings and failures, and the results.
 
+The logger plugin hands Snakemake's events to it. They all go to Snakemake's log file too.
+"""
+
+import json
 import logging
 import os
 import re
 import threading
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+from snakemake_interface_logger_plugins.common import LogEvent
+from snakemake_interface_logger_plugins.settings import OutputSettingsLoggerInterface
 
-from dmvo.experiment.plan import Plan
-from dmvo.workflow.progress import Display
+from dmvo import __version__
+from dmvo.experiment.plan import Batch, Plan
+from dmvo.experiment.planning import STAND_IN_NOTICE
+from dmvo.problem.terminal import one_line, printable
+from dmvo.tracking.links import how_to_open
+from dmvo.workflow.jobs import Jobs
+from dmvo.workflow.progress import SOLVING, Display
 
-_FAILURE_LINES = 40
+_POLL_SECONDS = 0.5
+_FAILURE_LINES, _MOST_ROWS = 40, 16
 _NEWS = re.compile("warning|^Compiling", re.IGNORECASE)
-# Snakemake's words for a job that has failed, whose own log says more.
-_NO_NEWS = ("CalledProcessError", "Exiting because a job execution failed")
+# Snakemake's words for what a failed job's own log says better, and for what goes without saying.
+_NO_NEWS = re.compile(
+    "CalledProcessError|Exiting because a job execution failed"
+    "|is extended by additional config|Assuming unrestricted"
+)
+_NOTHING_TO_DO = "Nothing to be done"
+# By the name of a job's log, since a Snakefile that uses ours as a module may rename the rules.
+_STAGES = {
+    "fetch": "Fetching the instances",
+    "solve": SOLVING,
+    "tables": "Writing the report",
+    "figures": "Writing the report",
+    "mlflow": "Logging to MLflow",
+}
+_ASK_FOR_SNAKEMAKES_OUTPUT = "verbose printshellcmds debug_dag show_failed_logs quiet stdout"
 
 
-def is_silent(workflow: Any) -> bool:
-    return any(kind.name == "ALL" for kind in workflow.output_settings.quiet or ())
+@dataclass
+class _Running:
+    # How much of each log has been read.
+    logs: dict[str, int]
+    since: float
+    batches: list[Batch]
 
 
-@contextmanager
-def terminal(workflow: Any, plan: Plan) -> Iterator[None]:
-    settings, logger = workflow.output_settings, workflow.logger_manager.logger
-    flags = "verbose printshellcmds debug_dag show_failed_logs quiet stdout log_handler_settings"
-    is_ours = not any(getattr(settings, flag) for flag in flags.split())
-    console = Console(stderr=True, highlight=False, no_color=settings.nocolor or None)
-    display = Display(plan, console) if is_ours else None
-    relay = _Relay(console, display)
-    with ExitStack() as stack:
-        logger.addHandler(relay)
-        stack.callback(logger.removeHandler, relay)
-        if display:
-            for theirs in [one for one in logger.handlers if one.name == "DefaultStreamHandler"]:
-                logger.removeHandler(theirs)
-                stack.callback(logger.addHandler, theirs)
-            display.start(relay.show_news)
-            stack.callback(display.stop)
-        try:
-            yield
-        except BaseException:
-            if display:
-                console.out(f"Stopped with {display.tally.done_text}. The same command goes on.")
-            raise
-        finally:
-            for file in workflow.logger_manager.get_logfile() if display else ():
-                console.out(f"The full log is {os.path.relpath(file)}")
-
-
-class _Relay(logging.Handler):
-    """Jobs write only to their logs, from which this shows the warnings and failures."""
-
-    def __init__(self, console: Console, display: Display | None) -> None:
-        super().__init__()
-        self._console, self._display = console, display
-        self._logs: dict[int, list[str]] = {}
-        self._read: dict[str, int] = {}
-        self._turn = threading.Lock()
+class Terminal:
+    def __init__(self, settings: OutputSettingsLoggerInterface) -> None:
+        flags = _ASK_FOR_SNAKEMAKES_OUTPUT.split()
+        self.is_quiet = not any(getattr(settings, flag) for flag in flags)
+        self._is_silent = any(kind.name == "ALL" for kind in settings.quiet or ())
+        self._is_dry = settings.dryrun
+        self._console = Console(stderr=True, highlight=False, no_color=settings.nocolor or None)
+        self._jobs: Jobs | None = None
+        self._display: Display | None = None
+        self._running: dict[int, _Running] = {}
+        self._rules: list[str] = []
         self._shown: set[str] = set()
+        self._has_started = self._has_succeeded = False
+        self._over, self._turn = threading.Event(), threading.Lock()
 
-    def emit(self, record: logging.LogRecord) -> None:
+    def take(
+        self, record: logging.LogRecord, formatted: Callable[[logging.LogRecord], str]
+    ) -> None:
         told = vars(record)
-        match getattr(told.get("event"), "name", None):
-            case "JOB_INFO":
-                # Snakemake removes an old log only later, and it would pass for news.
-                for log in told["log"]:
-                    Path(log).unlink(missing_ok=True)
-                self._logs[told["jobid"]] = told["log"]
-                if self._display:
-                    self._display.job_started(told["jobid"], told["rule_name"], told["wildcards"])
-            case "JOB_FINISHED":
-                self._finished(told["job_id"])
-            case "JOB_ERROR":
-                self._failed(told)
-            case "GROUP_ERROR":
-                for job in told["job_error_info"]:
-                    self._failed(job | {"log": [*job["log"], *told["aux_logs"]]})
-            case _ if self._display:
-                text = str(record.msg)
-                is_news = record.levelno >= logging.WARNING or text.startswith("Nothing to be done")
-                if is_news and not any(words in text for words in _NO_NEWS):
-                    self._once(text)
-
-    def show_news(self) -> None:
-        """Of the jobs that are running."""
+        if self._is_dry:
+            return
         with self._turn:
-            for job in list(self._logs):
-                self._show_new_lines(job)
+            match told.get("event"):
+                case None if "dmvo_jobs" in told:
+                    self._jobs = told["dmvo_jobs"]
+                case LogEvent.WORKFLOW_STARTED:
+                    self._start()
+                case LogEvent.RULEGRAPH:
+                    self._rules = [node["rule"] for node in told["rulegraph"]["nodes"]]
+                case LogEvent.PROGRESS:
+                    self._has_succeeded = told["done"] == told["total"]
+                case LogEvent.JOB_INFO:
+                    self._job_started(told)
+                case LogEvent.JOB_FINISHED:
+                    self._job_ended(told["job_id"])
+                case LogEvent.JOB_ERROR:
+                    self._job_failed(told)
+                case LogEvent.GROUP_ERROR:
+                    for job in told["job_error_info"]:
+                        self._job_failed(job | {"log": [*job["log"], *told["aux_logs"]]})
+                case _:
+                    self._pass_on(formatted(record), record.levelno)
 
-    def _show_new_lines(self, job: int) -> None:
-        for log in self._logs.get(job, []):
-            with suppress(OSError), open(log, "rb") as file:
-                file.seek(self._read.get(log, 0))
-                text = file.read().rpartition(b"\n")[0]
-                self._read[log] = self._read.get(log, 0) + len(text)
-                for line in text.decode(errors="replace").splitlines():
-                    if line and (_NEWS.search(line) or not self._display):
-                        self._once(line)
-
-    def _finished(self, job: int) -> None:
+    def close(self) -> None:
+        if self._over.is_set() or not self._has_started:
+            return
+        self._over.set()
         with self._turn:
-            self._show_new_lines(job)
-            self._logs.pop(job, None)
-        if self._display:
-            self._display.job_ended(job)
+            self._follow(list(self._running.values()))
+            if self._display:
+                self._display.stop()
+                if not self._has_succeeded:
+                    done = self._display.runs.done_text
+                    self._console.out(f"Stopped with {done}. The same command goes on.")
+                for log in sorted(Path(".snakemake/log").glob("*.snakemake.log"))[-1:]:
+                    self._console.out(f"The full log is {log}")
+        if self._jobs and self._has_succeeded and not self._is_silent:
+            for line in _closing_lines(self._jobs.plan, self._rules):
+                print(line)
 
-    def _failed(self, job: dict[str, Any]) -> None:
+    def _start(self) -> None:
+        self._has_started = True
+        if self._jobs and self.is_quiet:
+            self._display = Display(self._jobs.plan, self._console)
+        threading.Thread(target=self._poll, daemon=True).start()
+
+    def _pass_on(self, text: str, level: int) -> None:
+        """Everything before a run starts, since options such as --lint answer in this way."""
+        is_done = text.startswith(_NOTHING_TO_DO)
+        self._has_succeeded |= is_done
+        is_news = is_done or level >= logging.WARNING or not self._has_started
+        if self.is_quiet and is_news and not _NO_NEWS.search(text):
+            self._once(text)
+
+    def _job_started(self, job: dict[str, Any]) -> None:
+        running = _Running(dict.fromkeys(job["log"], 0), job["created"], [])
+        self._running[job["jobid"]] = running
+        if not (self._jobs and self._display and job["log"]):
+            return
+        ours = f"{self._jobs.plan.folder.as_posix()}/logs/"
+        stage = _STAGES.get(re.split("[./]", job["log"][0].removeprefix(ours))[0])
+        if stage == SOLVING:
+            wildcards = job["wildcards"]
+            running.batches = self._jobs.solve[wildcards["algorithm"], wildcards["part"]].batches
+        if stage:
+            self._display.begin(stage)
+
+    def _job_ended(self, job: int) -> None:
+        if running := self._running.pop(job, None):
+            running.since = 0
+            self._follow([running])
+
+    def _job_failed(self, job: dict[str, Any]) -> None:
+        lines = []
+        for log in job["log"]:
+            with suppress(OSError):
+                lines += Path(log).read_text("utf-8", errors="replace").splitlines()
         where = f"The job {job['rule_name']} failed. Its log is {', '.join(job['log'])}"
-        self._once("\n".join([*_lines(job["log"])[-_FAILURE_LINES:], where]))
+        self._once("\n".join([*lines[-_FAILURE_LINES:], where]))
+        if running := self._running.get(job["jobid"]):
+            running.logs = {}
+
+    def _poll(self) -> None:
+        while not self._over.wait(_POLL_SECONDS):
+            with self._turn:
+                self._follow(list(self._running.values()))
+
+    def _follow(self, jobs: list[_Running]) -> None:
+        """Jobs write only to their logs, from which this shows the warnings."""
+        for job in jobs:
+            for line in _new_lines(job):
+                if line and (_NEWS.search(line) or not self.is_quiet):
+                    self._once(line)
+            if self._display:
+                self._display.runs.recount(job.batches)
+        if self._display:
+            self._display.refresh()
 
     def _once(self, text: str) -> None:
         if text not in self._shown:
             self._shown.add(text)
-            self._console.out(text)
+            self._console.out(printable(text.expandtabs()))
 
 
-def _lines(logs: list[str]) -> list[str]:
-    lines = []
-    for log in logs:
-        with suppress(OSError):
-            lines += Path(log).read_text("utf-8", errors="replace").splitlines()
-    return lines
+def _new_lines(job: _Running) -> Iterator[str]:
+    for log, start in job.logs.items():
+        with suppress(OSError), open(log, "rb") as file:
+            # The log of an earlier run stays for a moment after the job was announced.
+            if os.fstat(file.fileno()).st_mtime >= job.since:
+                file.seek(start)
+                text = file.read().rpartition(b"\n")[0]
+                job.logs[log] += len(text)
+                yield from text.decode(errors="replace").splitlines()
+
+
+def _closing_lines(plan: Plan, rules: list[str]) -> Iterator[str]:
+    """Only of the rules that the targets call for: other files may be of an earlier config."""
+
+    def has(rule: str) -> bool:
+        return any(rule in name for name in rules)
+
+    with suppress(OSError, ValueError):
+        if has("tables"):
+            text = (plan.folder / "tables.json").read_text("utf-8")
+            summary = json.loads(text, parse_float=Decimal)["summary"]
+            yield from ("", *_table(summary["columns"], summary["rows"]), "")
+    if plan.kept:
+        yield _versions(plan)
+    if plan.stand_in:
+        yield STAND_IN_NOTICE
+    if any(instance.made_up_power is not None for instance in plan.instances):
+        yield "The power figures are made up."
+    if has("page"):
+        yield f"The report is {plan.report_folder / 'report.html'}"
+    elif has("solve"):
+        yield f"The run records are in {plan.folder / 'runs'}"
+    if has("log_to_mlflow"):
+        yield f"For MLflow, {how_to_open(plan)}"
+
+
+def _versions(plan: Plan) -> str:
+    runs = Counter(
+        plan.made_by.get(batch.fingerprint_of(seed), __version__)
+        for batch in plan.batches()
+        for seed in batch.seeds
+    )
+    made = ", ".join(f"{count} by dmvo {version}" for version, count in sorted(runs.items()))
+    return (
+        f"Runs made: {made}. To solve those of other versions again with {__version__}, "
+        "add `--config other_versions=solve`."
+    )
+
+
+def _table(columns: list[str], rows: list[list[object]]) -> Iterator[str]:
+    """Without the empty columns, and too wide to be wrapped."""
+    shown = [i for i in range(len(columns)) if any(row[i] is not None for row in rows[:_MOST_ROWS])]
+    grid = Table.grid(padding=(0, 2))
+    for i in shown:
+        grid.add_column(justify="left" if any(isinstance(row[i], str) for row in rows) else "right")
+    for row in [columns, *rows[:_MOST_ROWS]]:
+        grid.add_row(*(Text("" if row[i] is None else one_line(row[i])) for i in shown))
+    for line in Console(width=10_000).render_lines(grid, pad=False):
+        yield "".join(segment.text for segment in line).rstrip()
+    if len(rows) > _MOST_ROWS:
+        yield f"and {len(rows) - _MOST_ROWS} more"

@@ -4,6 +4,7 @@ import csv
 import json
 import shutil
 import subprocess
+import sys
 import tempfile
 import uuid
 from collections.abc import Iterator
@@ -18,7 +19,6 @@ from dmvo.io.exact_json import dumps
 from dmvo.io.sheets.delimited import unescaped
 from dmvo.problem.errors import DmvoError
 from dmvo.report.study import outcome
-from dmvo.workflow.launch import snakemake_command
 
 Key = tuple[str, str, int]
 # What a file states of each run, as text.
@@ -73,7 +73,7 @@ def _differences(stated: Claims, fresh: Claims, source: str, is_whole: bool) -> 
 
 
 def _excuses(plan: Plan, manifest: dict[str, Any]) -> Iterator[str]:
-    if any(algorithm.parameters.get("time_limit") for algorithm in plan.algorithms):
+    if any(batch.time_limit for batch in plan.batches()):
         yield "Runs with a time limit depend on the machine's speed."
     # Only release 0.1.0 left it unsaid.
     if others := {run.get("dmvo", "0.1.0") for run in manifest["runs"]} - {__version__}:
@@ -112,7 +112,8 @@ def _rerun(config: dict[str, Any], cores: str) -> Plan:
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "config.json")
         file.write_text(json.dumps(config), "utf-8")
-        command = snakemake_command(["records", "--cores", cores, "--configfile", str(file)])
+        options = "--cores", cores, "--configfile", str(file)
+        command = [sys.executable, "-P", "-m", "dmvo", "run", "records", *options]
         if subprocess.run(command, stdout=subprocess.DEVNULL).returncode:
             raise DmvoError("The experiment could not be run again; see above.")
     return Plan.load(config["experiment"])
