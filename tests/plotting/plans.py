@@ -1,9 +1,11 @@
 """Shops and schedules to draw, made without a solver."""
 
 import random
+from dataclasses import replace
 from datetime import datetime
 
-from dmvo import Instance, Job, Machine, Operation, Schedule, check
+from dmvo import Instance, Job, Machine, Operation, Operator, Result, Schedule, check
+from dmvo.problem.changes import Changes, Move
 from dmvo.problem.clock import Clock
 from dmvo.problem.front import Front, Tradeoff, undominated
 from dmvo.problem.measures import measure
@@ -28,6 +30,68 @@ PLAN = Schedule(
         ("Gear", 1, "Oven", 22, 24),
     ]
 )
+
+_HARDEN = Operation(2, {"Oven": 6}, attended=1, family="steel")
+_PLATE = Operation(3, {"Plater": 8})
+CREWED_SHOP = Instance(
+    [
+        Job(name, [Operation(1, {"Mill": 4}, tools=["Vice"]), _HARDEN, _PLATE], due=due)
+        for name, due in (("Pin", 30), ("Axle", 20))
+    ],
+    [
+        Machine("Mill", operators=["Ann"]),
+        Machine("Oven", operators=["Bob"], capacity=3),
+        Machine("Plater", unlimited=True),
+    ],
+    operators=[Operator("Ann", down=[(5, 7)]), "Bob"],
+)
+CREWED_PLAN = Schedule(
+    [
+        ("Pin", 1, "Mill", 0, 4, "Ann", "Vice"),
+        ("Pin", 2, "Oven", 10, 16, "Bob", None),
+        ("Pin", 3, "Plater", 16, 24, None, None),
+        ("Axle", 1, "Mill", 4, 10, "Ann", "Vice"),
+        ("Axle", 2, "Oven", 10, 16, "Bob", None),
+        ("Axle", 3, "Plater", 16, 24, None, None),
+    ]
+)
+
+
+def result_of(instance, schedule, changes=None, lower_bound=0):
+    search = {"seed": 1, "parameters": {}, "seconds": 0, "iterations": 0, "evaluations": 0}
+    search |= {"algorithm": "list", "stopped_by": "finished", "trace": (), "changes": changes}
+    return Result(schedule=schedule, instance=instance, lower_bound=lower_bound, **search)
+
+
+def replanned():
+    """At 12 on a shop with hours. A was done off shift, and partly beside B."""
+    saw = Machine("Saw 10", down=[(0, 4), (16, 18), (24, 30)])
+    jobs = [Job(name, [{"Saw 10": 3}, {"Saw 2": 2}], due=16) for name in "ABC"]
+    shop = Instance(jobs, [saw, "Saw 2"], clock=Clock(datetime(2026, 12, 31), "h"))
+    shop.breakdowns = {"Saw 10": [(16, 18)]}
+    rows = [
+        ("A", 1, "Saw 10", 1, 6),
+        ("A", 2, "Saw 2", 5, 5),
+        ("B", 1, "Saw 10", 5, 14),
+        ("B", 2, "Saw 2", 14, 16),
+        ("C", 1, "Saw 10", 14, 19),
+        ("C", 2, "Saw 2", 26, 28),
+    ]
+    plan, nothing = Schedule(rows), dict.fromkeys(["fixed", "resized", "added", "dropped"], ())
+    changes = Changes(
+        now=12,
+        moved=(Move(replace(plan[5], start=20, end=22), plan[5]),),
+        done=(plan[0], plan[1]),
+        running=(plan[2],),
+        frozen=(("B", 2), ("C", 1)),
+        frozen_until=15,
+        before=None,
+        repaired=None,
+        after=(28,),
+        notes=(),
+        **nothing,
+    )
+    return result_of(shop, plan, changes)
 
 
 def list_schedule(instance, seed=0):

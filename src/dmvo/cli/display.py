@@ -11,6 +11,8 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from dmvo.io.atomic import write_atomically
+from dmvo.problem.analysis import Kind
+from dmvo.problem.errors import DmvoError
 from dmvo.problem.instance import Instance
 from dmvo.problem.result import Result
 from dmvo.problem.terminal import one_line
@@ -72,11 +74,19 @@ def live_progress(state: Callable[[Any], str]) -> Iterator[Callable[[Any], None]
         yield lambda now: live.update(line(now), refresh=True)
 
 
-def write_chart(result: Result, name: str, path: Path) -> None:
+def require_chart_rows(instance: Instance, rows: Kind, chart: Path | None) -> None:
+    """Before the search, which would otherwise end without its chart."""
+    if rows != "machine" and not chart:
+        raise DmvoError("--gantt-rows needs --gantt, as in --gantt plan.png")
+    if not getattr(instance, f"{rows}s"):
+        raise DmvoError(f"--gantt-rows: the shop has no {rows}s")
+
+
+def write_chart(result: Result, name: str, path: Path, rows: Kind) -> None:
     from dmvo.plotting.files import gantt_file
 
     if clock := result.instance and result.instance.clock:
         title = f"{name}: all done on {clock.show(result.makespan)}"
     else:
         title = f"{name}: {result.objective.label} {result.value}"
-    write_atomically(path, gantt_file(result, path.suffix, title))
+    write_atomically(path, gantt_file(result, path.suffix, title, rows=rows))

@@ -5,11 +5,13 @@ from typing import Any
 
 from dmvo.cli.display import live_progress, show, table
 from dmvo.cli.old_plans import Situation
-from dmvo.cli.summary import search_line, unit_of
+from dmvo.cli.summary import search_line
 from dmvo.io.atomic import write_atomically
 from dmvo.io.fronts import front_json, write_front
+from dmvo.problem.analysis import Kind
 from dmvo.problem.errors import DmvoError
 from dmvo.problem.front import Front
+from dmvo.problem.measures import unit_of
 from dmvo.problem.terminal import shell_join
 from dmvo.workflow.messages import say
 
@@ -40,6 +42,7 @@ def hand_over(
     reading: dict[str, Any],
     output: Path | None,
     chart: Path | None,
+    rows: Kind,
     json: bool,
 ) -> None:
     if front.stopped_by == "interrupt":
@@ -56,7 +59,7 @@ def hand_over(
         from dmvo.plotting.files import front_file
 
         title = f"{Path(source).resolve().stem}: {_counted(front)}"
-        write_atomically(chart, front_file(front, chart.suffix, title))
+        write_atomically(chart, front_file(front, chart.suffix, title, rows))
 
 
 def _flags(reading: dict[str, Any]) -> list[str]:

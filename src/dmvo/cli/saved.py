@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from typer import Argument, Exit, Option
 
 from dmvo.cli import inputs
-from dmvo.cli.solve import require_safe
+from dmvo.cli.solve import GanttRows, require_safe
 from dmvo.problem.errors import DmvoError, located
 from dmvo.problem.instance import Instance
 from dmvo.problem.schedule import Schedule
@@ -62,6 +62,7 @@ def pick(
         Path | None, Option("--output", "-o", help="Write its schedule: .csv, .json or .xlsx.")
     ] = None,
     gantt: Annotated[Path | None, Option(help="Draw it: .png, .svg, .pdf or .html.")] = None,
+    gantt_rows: GanttRows = "machine",
     json: Annotated[bool, Option("--json", help="Print objectives and schedule as JSON.")] = False,
     **reading: Any,
 ) -> None:
@@ -69,7 +70,7 @@ def pick(
 
     Example: dmvo pick mk01 front.json --point 3 --output plan.xlsx --gantt plan.png
     """
-    from dmvo.cli.display import show
+    from dmvo.cli.display import require_chart_rows, show
     from dmvo.cli.old_plans import load_with_plan
     from dmvo.cli.summary import measures_lines
     from dmvo.io.atomic import write_atomically
@@ -83,6 +84,7 @@ def pick(
         raise DmvoError(f"{output}: this is the front, which one point would replace")
     case = load_with_plan(source, front, None, reading, point=point, one_point=True)
     instance, [(number, saved)] = case.instance, case.points.items()
+    require_chart_rows(instance, gantt_rows, gantt)
     with located(front):
         schedule = feasible(instance, saved, f"point {number}")
     facts = {"makespan": schedule.makespan, "objectives": measure(instance, schedule)}
@@ -96,4 +98,4 @@ def pick(
         from dmvo.plotting.files import gantt_file
 
         title = f"{Path(source).resolve().stem}, point {number}: makespan {schedule.makespan}"
-        write_atomically(gantt, gantt_file(schedule, gantt.suffix, title, instance))
+        write_atomically(gantt, gantt_file(schedule, gantt.suffix, title, instance, gantt_rows))

@@ -8,11 +8,14 @@ from typer import Option
 from dmvo.catalogue.fetch import find
 from dmvo.cli import inputs
 from dmvo.plotting import CHART_SUFFIXES
+from dmvo.problem.analysis import Kind
 from dmvo.problem.errors import DmvoError, located
 from dmvo.problem.measures import MEASURES
 from dmvo.problem.objectives import parse_front, parse_objective
 from dmvo.search.algorithms import ALGORITHMS, DEFAULT_ALGORITHM, find_algorithm
 from dmvo.workflow.messages import say
+
+GanttRows = Annotated[Kind, Option(help="What the chart has a row for.")]
 
 
 @inputs.with_reading_options
@@ -59,6 +62,7 @@ def solve(
         Path | None, Option("--output", "-o", help="Write the schedule: .csv, .json or .xlsx.")
     ] = None,
     gantt: Annotated[Path | None, Option(help="Draw it: .png, .svg, .pdf or .html.")] = None,
+    gantt_rows: GanttRows = "machine",
     json: Annotated[bool, Option("--json", help="Print result and schedule as JSON.")] = False,
     schedule_sheet: inputs.ScheduleSheet = None,
     **reading: Any,
@@ -67,7 +71,7 @@ def solve(
 
     Example: dmvo solve routing.xlsx --output plan.xlsx --gantt plan.png
     """
-    from dmvo.cli.display import live_progress, show, write_chart
+    from dmvo.cli.display import live_progress, require_chart_rows, show, write_chart
     from dmvo.cli.old_plans import Situation, best_point, load_with_plan
     from dmvo.cli.summary import summary
     from dmvo.io.results import result_json, write_result
@@ -85,6 +89,7 @@ def solve(
         raise DmvoError("--now needs the old plan as --initial. For a new plan, use --start.")
     else:
         case = Situation(*find(source, **reading))
+    require_chart_rows(case.instance, gantt_rows, gantt)
 
     if case.plan is not None and case.now is None and not case.fixed:
         with located(initial):
@@ -95,7 +100,7 @@ def solve(
         from dmvo.cli.front import hand_over, search
 
         found = search(case, names, algorithm, **settings)
-        hand_over(found, source, reading, output, gantt, json)
+        hand_over(found, source, reading, output, gantt, gantt_rows, json)
         return
 
     from dmvo.search import solver
@@ -126,7 +131,7 @@ def solve(
         else:
             show(*summary(case.instance, result, case.entry))
     if gantt:
-        write_chart(result, Path(source).resolve().stem, gantt)
+        write_chart(result, Path(source).resolve().stem, gantt, gantt_rows)
 
 
 def require_safe(source: str, output: Path | None, gantt: Path | None) -> None:

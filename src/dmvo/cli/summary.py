@@ -1,19 +1,21 @@
 """What `dmvo solve` says about its result."""
 
 import math
-from collections.abc import Mapping
-from itertools import chain
+from itertools import chain, islice
 
 from dmvo.catalogue.catalog import Entry
 from dmvo.cli.change_lines import change_lines
-from dmvo.cli.display import length, listed, table
+from dmvo.cli.display import MOST_LISTED, length, table
 from dmvo.problem.analysis import utilisation
 from dmvo.problem.instance import Instance, Name
-from dmvo.problem.measures import MEASURES, measure
+from dmvo.problem.lateness import explain
+from dmvo.problem.measures import MEASURES, measure, unit_of
 from dmvo.problem.objectives import Objective
+from dmvo.problem.occupancy import Occupancy
 from dmvo.problem.outcome import Outcome
 from dmvo.problem.result import Result, Search
 from dmvo.problem.schedule import Schedule
+from dmvo.problem.times import Time
 
 _STOPS = {
     "iterations": "the iteration budget",
@@ -22,23 +24,33 @@ _STOPS = {
     "interrupt": "Ctrl-C",
     "finished": "its own end",
 }
-_UNPROVED = "(not proved: the schedule may well be optimal)"
+# In percent. Above it, the bound is under half of the value and says nothing about the schedule.
+_WIDEST_GAP = 100
+_NAMED_WAITS = 3
 
 
 def summary(instance: Instance, result: Result, entry: Entry | None) -> list[str]:
-    shares = utilisation(instance, result.schedule)
+    used, instance = getattr(instance, "used", None), result.instance or instance
+    now = result.changes.now if result.changes else 0
+    # A plain shop's makespan says it all.
+    is_plain = not (used or instance.clock or instance.has_resources or _has_due_dates(instance))
+    occupancy = None if is_plain else Occupancy(Outcome(instance, result.schedule), now)
     best_known = entry and not result.changes and entry.best_known(result.objective.name)
     return [
-        *_news(instance, result, shares),
+        *([f"Read         {used}"] if used else []),
+        *(
+            [*_dates(instance, result), *_late(occupancy), *_bottleneck(occupancy), ""]
+            if occupancy
+            else []
+        ),
         *(change_lines(instance, result.objective, result.changes) if result.changes else []),
         f"{_title(result.objective):<12} {result.value}{unit_of(instance, result.objective.name)}",
-        f"Lower bound  {result.lower_bound}",
-        f"Gap          {_gap(result)}",
+        *_bound(result),
         *([f"Best known   {best_known}"] if best_known else []),
         *_other_objectives(instance, result),
         search_line(result),
-        f"Utilisation  {100 * sum(shares.values()) / len(shares):.1f} % on average",
-        *_by_machine(shares),
+        *_machines(instance, result.schedule, now),
+        *(_operators_and_tools(occupancy) if occupancy else []),
         *_advice(instance, result),
     ]
 
@@ -63,24 +75,17 @@ def _title(objective: Objective) -> str:
     return objective.name.replace("_", " ").capitalize()
 
 
-def unit_of(instance: Instance, name: str) -> str:
-    if not instance.clock or name not in MEASURES or "time" not in MEASURES[name].dimensions:
-        return ""
-    dimensions = MEASURES[name].dimensions
-    if "power" in dimensions:
-        return f" power x {instance.clock.unit}"
-    is_weighted = "weight" in dimensions and any(job.weight != 1 for job in instance.jobs)
-    return f" {'weighted ' * is_weighted}{instance.clock.unit}"
-
-
-def _gap(result: Result) -> str:
-    if math.isinf(result.gap):
-        return f"at most {result.value - result.lower_bound} {_UNPROVED}"
+def _bound(result: Result) -> list[str]:
+    bound = f"Lower bound  {result.lower_bound}"
+    if result.gap > _WIDEST_GAP:
+        return [f"{bound} (too weak to tell how good the schedule is)"]
     if result.optimal:
-        return "0.00 % (optimal)"
-    if result.gap:
-        return f"{result.gap:.2f} % at most {_UNPROVED}"
-    return "0.00 % (optimal in the first priority)"
+        gap = "0.00 % (optimal)"
+    elif result.gap:
+        gap = f"{result.gap:.2f} % at most (not proved: the schedule may well be optimal)"
+    else:
+        gap = "0.00 % (optimal in the first priority)"
+    return [bound, f"Gap          {gap}"]
 
 
 def _other_objectives(instance: Instance, result: Result) -> list[str]:
@@ -98,31 +103,57 @@ def _other_objectives(instance: Instance, result: Result) -> list[str]:
     ]
 
 
-def _by_machine(shares: Mapping[Name, float]) -> list[str]:
-    """Many machines stand side by side, or the makespan would scroll out of sight."""
-    cells = [(f"  {machine}", f"{100 * share:5.1f} %") for machine, share in shares.items()]
+def _machines(instance: Instance, schedule: Schedule, now: Time) -> list[str]:
+    if not (shares := utilisation(instance, schedule, now)):
+        return []
+    average = f"{100 * sum(shares.values()) / len(shares):.1f} % on average"
+    unlimited = [name for name in instance.machines if name not in shares]
+    cells = [(name, _percent(share)) for name, share in shares.items()]
+    cells += [
+        (name, "no limit") for name in unlimited if name not in getattr(instance, "waiting", ())
+    ]
+    return [f"Utilisation  {average}{', from now on' * bool(now)}", *_side_by_side(cells)]
+
+
+def _operators_and_tools(occupancy: Occupancy) -> list[str]:
+    lines, shares = [], occupancy.shares.items()
+    for kind, title in ("operator", "Operators"), ("tool", "Tools"):
+        cells = [(one.name, _percent(share)) for one, share in shares if one.members[0][0] == kind]
+        lines += [title, *_side_by_side(cells)] if cells else []
+    return lines
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:5.1f} %"
+
+
+def _side_by_side(pairs: list[tuple[Name, str]]) -> list[str]:
+    """In several columns if they are many, or the makespan would scroll out of sight."""
+    cells = [(f"  {name}", value) for name, value in pairs]
     widest = max(map(len, table(cells)))
     columns = min(math.ceil(len(cells) / 12), max(1, 80 // (widest + 2)))
     lines = math.ceil(len(cells) / columns)
     return table(list(chain(*cells[line::lines])) for line in range(lines))
 
 
-def _news(instance: Instance, result: Result, shares: Mapping[Name, float]) -> list[str]:
-    """Nothing for a plain shop, whose makespan says it all."""
-    used, clock = getattr(instance, "used", None), instance.clock
-    lines = [f"Read         {used}"] if used else []
-    if clock:
-        lines.append(f"Start        {clock.show(0)}")
-        lines.append(
-            f"All done     {clock.show(result.makespan)}, after {clock.span(result.makespan)}"
-        )
-    if _has_due_dates(instance):
-        lines += _late(Outcome(instance, result.schedule))
-    if not lines:
+def _dates(instance: Instance, result: Result) -> list[str]:
+    if not (clock := instance.clock):
         return []
-    busiest = max(shares, key=lambda machine: shares[machine])
-    share = f"{100 * shares[busiest]:.0f} % of the time that it is up"
-    return [*lines, f"Bottleneck   {busiest}, busy for {share}", ""]
+    done = f"{clock.show(result.makespan)}, after {clock.span(result.makespan)}"
+    return [f"Start        {clock.show(0)}", f"All done     {done}"]
+
+
+def _bottleneck(occupancy: Occupancy) -> list[str]:
+    if not any((shares := occupancy.shares).values()):
+        return []
+    busiest = max(shares, key=shares.__getitem__)
+    when = {
+        "machine": "that it is up" + " and staffed" * bool(occupancy.instance.operators),
+        "operator": "that they can work",
+        "tool": "that its machines can run",
+    }[busiest.members[0][0]]
+    name = busiest.name if busiest.kind == "machine" else f"{busiest.kind} {busiest.name}"
+    return [f"Bottleneck   {name}, busy for {100 * shares[busiest]:.0f} % of the time {when}"]
 
 
 def _advice(instance: Instance, result: Result) -> list[str]:
@@ -139,20 +170,26 @@ def _has_due_dates(instance: Instance) -> bool:
     return MEASURES["tardiness"].applies_to(instance)
 
 
-def _late(outcome: Outcome) -> list[str]:
-    instance = outcome.instance
+def _late(occupancy: Occupancy) -> list[str]:
+    instance, count = occupancy.instance, len(occupancy.outcome.late)
+    if not _has_due_dates(instance):
+        return []
+    latest = list(islice(explain(occupancy), MOST_LISTED))
+    due = instance.clock.show_due if instance.clock else str
     rows = [
         [
-            str(job.name),
+            job.name,
             f"by {length(instance, past)}",
-            f"due {(instance.clock.show_due if instance.clock else str)(job.due or 0)}",
+            f"due {due(job.due or 0)}",
             f"done {instance.when((job.due or 0) + past)}",
         ]
-        for job, past in sorted(outcome.late, key=lambda late: -late[1])
+        for job, past, *_ in latest
     ]
-    kind = "orders" if instance.clock else "jobs"
-    rest = "on the orders sheet of --output plan.xlsx" if instance.clock else "less late"
-    return [
-        f"Late         {len(rows) or 'none'} of {len(instance.jobs)} {kind}",
-        *listed(rows, rest),
-    ]
+    noun = "orders" if instance.clock else "jobs"
+    lines = [f"Late         {count or 'none'} of {len(instance.jobs)} {noun}"]
+    for row, lateness in zip(table(rows), latest, strict=True):
+        lines += [f"  {row}", f"      {lateness.why(instance, _NAMED_WAITS)}"]
+    if count > len(latest):
+        place = "--output plan.xlsx" if instance.clock else "--gantt plan.html"
+        lines.append(f"  and {count - len(latest)} more, in {place}")
+    return lines

@@ -118,6 +118,7 @@ def _marks(schedule: Schedule, changes: Changes) -> list[bool]:
 
 
 def _plan_workbook(plan: DatedPlan) -> bytes:
+    from dmvo.io.plans.answers import add_answers
     from dmvo.io.sheets.printable import PrintableBook
 
     book, orders = PrintableBook(), plan.orders()
@@ -126,6 +127,7 @@ def _plan_workbook(plan: DatedPlan) -> bytes:
     book.add(SUMMARY_SHEET, _summary(plan))
     if plan.changes:
         book.add("changes", changes_table(plan.changes, plan.clock))
+    add_answers(book, plan.outcome, plan.clock, plan.changes.now if plan.changes else 0)
     for machine, rows in plan.work_lists().items():
         # Locked without a password: an edit here would be lost, as only the schedule is read back.
         book.add(str(machine), rows, title=f"Work list: {machine}", locked=True)

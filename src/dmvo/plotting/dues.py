@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from dmvo.plotting.text import deadline, lapse, shortened, width_in_ems
+from dmvo.plotting.text import deadline, lapse, told_apart, width_in_ems
 from dmvo.problem.instance import Name
 from dmvo.problem.outcome import Outcome
 
@@ -48,7 +48,9 @@ def span_with_dues(outcome: Outcome) -> float:
     if clock and clock.until is not None:
         # Beyond it, off-time would not be shaded.
         reach = min(reach, float(clock.until))
-    return max([makespan, *(due for due in dues if due <= reach)])
+    # A wait after its last operation may make a job late beyond the makespan.
+    ends = (float(past + (job.due or 0)) for job, past in outcome.late)
+    return max([makespan, *ends, *(due for due in dues if due <= reach)])
 
 
 def due_band(outcome: Outcome, colours: Mapping[Name, str], span: float, ems: float) -> Band | None:
@@ -56,10 +58,11 @@ def due_band(outcome: Outcome, colours: Mapping[Name, str], span: float, ems: fl
     dated = [(job.due, job.name, end) for job, end in outcome.completions if job.due is not None]
     if not dated:
         return None
+    labels = dict(zip(colours, told_apart(colours), strict=True))
     dues: list[Due] = []
     beyond: list[Due] = []
     for due, name, end in sorted(dated, key=lambda one: one[0]):
-        label, colour = shortened(str(name)), colours[name]
+        label, colour = labels[name], colours[name]
         if end > due:
             label, marker = f"{label} +{lapse(clock, end - due)}", "<" if due < 0 else "v"
             dues.append(Due(label, colour, max(0.0, float(due)), marker, float(end)))
@@ -77,7 +80,8 @@ def due_band(outcome: Outcome, colours: Mapping[Name, str], span: float, ems: fl
     dues += beyond
     lanes = _pack(dues, span, em)
     dues += [due._replace(lane=lanes) for due in nameless]
-    return Band(dues, lanes + bool(nameless), ems, f"{len(outcome.late)} of {len(dated)} late")
+    verdict = f"{len(outcome.late)} of {len(outcome.completions)} late"
+    return Band(dues, lanes + bool(nameless), ems, verdict)
 
 
 def _pack(dues: list[Due], span: float, em: float) -> int:

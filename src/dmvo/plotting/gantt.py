@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
-from typing import Any
+from typing import Any, get_args
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -17,7 +17,10 @@ from dmvo.plotting.dues import Band
 from dmvo.plotting.layout import LATE, ON_TIME, Chart, Labels, bar_labels, lay_out, looks, subject
 from dmvo.plotting.style import PAGE_WIDTH, as_text, size_in_points
 from dmvo.plotting.text import moment, tick_labels, ticks, width_in_ems
+from dmvo.problem.analysis import Kind
+from dmvo.problem.changes import Changes
 from dmvo.problem.clock import Clock
+from dmvo.problem.errors import unknown
 from dmvo.problem.instance import Instance, Name
 from dmvo.problem.result import Result
 from dmvo.problem.schedule import Schedule
@@ -36,16 +39,20 @@ def plot_gantt(
     machines: Sequence[Name] | None = None,
     instance: Instance | None = None,
     labels: Labels = "job",
+    rows: Kind = "machine",
 ) -> Axes:
     """Draw a result, a schedule or its rows on `ax` or a new pyplot figure, and return the Axes.
 
-    Bars carry their job's name where it fits, and the critical path is outlined.
-    `machines` gives the order of the rows. With the `instance`, which a result carries
-    itself, the chart shows setups, downtime, pauses, due dates and what is late.
+    Bars carry their job's name where it fits, and with `labels="operation"` their operation's
+    too. The critical path is outlined. `rows` may be "machine", "operator" or "tool", and
+    `machines` gives the order of the machines. With the `instance`, which a result carries
+    itself, the chart shows setups, downtime, pauses, loads, due dates and what is late.
     """
-    schedule, instance = subject(schedule, instance)
+    if labels not in get_args(Labels):
+        raise unknown("kind of labels", labels, get_args(Labels))
+    schedule, instance, changes = subject(schedule, instance)
     ems = None if ax is None else size_in_points(ax)[0] / _SMALLEST_LABEL
-    chart = lay_out(schedule, machines, instance, ems)
+    chart = lay_out(schedule, machines, instance, ems, rows, changes)
     if ax is None:
         from matplotlib import pyplot
 
@@ -60,12 +67,14 @@ def gantt_figure(
     title: str,
     instance: Instance | None = None,
     labels: Labels = "job",
+    rows: Kind = "machine",
+    changes: Changes | None = None,
 ) -> Figure:
-    chart, figure = lay_out(schedule, machines, instance), Figure()
+    chart, figure = lay_out(schedule, machines, instance, None, rows, changes), Figure()
     ax = _axes(figure, chart)
     _draw(ax, chart, labels)
     hint = "" if chart.has_legend else " (critical path outlined)"
-    ax.set_title(title + hint, loc="left", y=1.0)
+    ax.set_title(title and title + hint, loc="left", y=1.0)
     return figure
 
 
@@ -76,12 +85,12 @@ def _axes(figure: Figure, chart: Chart) -> Axes:
         labels = max(labels, width_in_ems(chart.band.verdict) * 7 / 72 - 0.35)
     left, right, bottom, top = 0.45 + labels, 0.35 if chart.clock else 0.15, 0.42, 0.3
     width = PAGE_WIDTH * (1.5 if chart.large else 1)
-    rows = min(max(len(chart.rows) * 0.24, 0.9), max(5.0, min(len(chart.rows), 100) * 0.13))
+    rows = min(max(chart.height * 0.24, 0.9), max(5.0, min(chart.height, 100) * 0.13))
     if chart.has_legend:
         # Taller, so that names can stand upright in narrow bars.
         longest = max(width_in_ems(str(bar.task.job)) for bar in chart.bars)
         upright = (longest * _SMALLEST_LABEL + 3) / _UPRIGHT_HEIGHT / 72
-        rows = max(rows, min(len(chart.rows) * min(upright, 0.6), 5.5))
+        rows = max(rows, min(chart.height * min(upright, 0.6), 5.5))
     rows += sum(_room(chart, (width - left - right) * 72)) / 72
     height = rows + bottom + top
     figure.set_size_inches(width, height)
@@ -95,8 +104,8 @@ def _draw(ax: Axes, chart: Chart, labels: Labels) -> None:
     ax.add_collection(
         PolyCollection(
             [
-                [(x, y - half), (x + width, y - half), (x + width, y + half), (x, y + half)]
-                for _, y, x, width, _, _ in chart.bars
+                _box(x, x + width, y - half * height, y + half * height)
+                for _, y, x, width, height, _, _ in chart.bars
             ],
             facecolors=[bar.colour for bar in chart.bars],
             edgecolors=["black" if bar.critical else "white" for bar in chart.bars],
@@ -106,31 +115,34 @@ def _draw(ax: Axes, chart: Chart, labels: Labels) -> None:
         )
     )
     text = as_text([*chart.rows, *{bar_labels(bar.task, labels)[0] for bar in chart.bars}])
-    step = 1 + len(chart.rows) // (_MOST_ROW_LABELS + 1)
-    ax.set_yticks(range(0, len(chart.rows), step), chart.rows[::step], **text)
+    shown = list(chart.rows.items())[:: 1 + len(chart.rows) // (_MOST_ROW_LABELS + 1)]
+    ax.set_yticks([row.y for _, row in shown], [label for label, _ in shown], **text)
     ax.tick_params(axis="y", length=0)
-    ax.set(xlim=(0, chart.span * 1.005), ylim=(len(chart.rows) - 0.4, -0.6))
-    ax.set(xlabel="Time", ylabel="Machine")
+    ax.set(xlim=(0, chart.span * 1.005), ylim=(chart.height - 0.4, -0.6))
+    ax.set(xlabel="Time", ylabel=chart.kind.capitalize())
     share = _draw_rules(ax, chart, text)
-    _label(ax, chart, size_in_points(ax)[1] * share / max(1, len(chart.rows)), text, labels)
+    _label(ax, chart, size_in_points(ax)[1] * share / max(1, chart.height), text, labels)
+
+
+def _box(left: float, right: float, top: float, bottom: float) -> list[tuple[float, float]]:
+    return [(left, top), (right, top), (right, bottom), (left, bottom)]
 
 
 def _label(ax: Axes, chart: Chart, pitch: float, text: dict[str, Any], labels: Labels) -> None:
     points_per_time = size_in_points(ax)[0] / chart.span
-    tallest = min(_LARGEST_LABEL, pitch * _BAR_HEIGHT)
     for bar in chart.bars:
+        tallest = min(_LARGEST_LABEL, pitch * bar.height * _BAR_HEIGHT)
         width, (*longer, label) = bar.width * points_per_time - 1, bar_labels(bar.task, labels)
         label = next((x for x in longer if width_in_ems(x) * _SMALLEST_LABEL <= width), label)
         centre, ems = bar.start + bar.width / 2, width_in_ems(label)
         if (size := min(tallest, width / ems)) >= _SMALLEST_LABEL:
-            ax.text(
-                centre, bar.row, label, ha="center", va="center_baseline", size=int(size), **text
-            )
+            ax.text(centre, bar.y, label, ha="center", va="center_baseline", size=int(size), **text)
         elif (
-            chart.has_legend and min(width, pitch * _UPRIGHT_HEIGHT / ems) >= _SMALLEST_LABEL - 0.5
+            chart.has_legend
+            and min(width, pitch * bar.height * _UPRIGHT_HEIGHT / ems) >= _SMALLEST_LABEL - 0.5
         ):
             upright: Any = {"rotation": 90, "ha": "center", "va": "center", "size": _SMALLEST_LABEL}
-            ax.text(centre, bar.row - 0.04, label, **upright, **text)
+            ax.text(centre, bar.y - 0.04, label, **upright, **text)
 
 
 # Points
@@ -163,20 +175,19 @@ def _draw_rules(ax: Axes, chart: Chart, text: dict[str, Any]) -> float:
     if not chart.has_legend:
         return 1
     for kind, marks in chart.marks.items():
-        _, colour, top, bottom = looks(chart.clock)[kind]
-        boxes = [
-            [(a, y + top), (b, y + top), (b, y + bottom), (a, y + bottom)] for y, a, b, _ in marks
-        ]
-        order = {"downtime": 0.4, "setup": 0.9}.get(kind, 1.5)
+        _, colour, top, bottom, is_behind_bars = looks(chart.clock)[kind]
+        boxes = [_box(a, b, y + top * height, y + bottom * height) for y, a, b, height, _ in marks]
+        # The grid lies at 0.5, and the bars at 1.
+        order = 0.4 if kind == "downtime" else 0.9 if is_behind_bars else 1.5
         ax.add_collection(PolyCollection(boxes, fc=colour, lw=0, zorder=order, label=f"_{kind}"))
 
     # Both lie inside the Axes, so that they fit whatever layout the caller has.
     width, height = size_in_points(ax)
     above, below = _room(chart, width)
     above = min(above, height / 3)
-    below = min(below, max((height - above) / 3, height - above - 9 * (len(chart.rows) + 0.2)))
-    pitch = (height - above - below) / (len(chart.rows) + 0.2)
-    floor = len(chart.rows) - 0.4
+    below = min(below, max((height - above) / 3, height - above - 9 * (chart.height + 0.2)))
+    pitch = (height - above - below) / (chart.height + 0.2)
+    floor = chart.height - 0.4
     ax.set_ylim(floor + below / pitch, -0.6 - above / pitch)
     ax.yaxis.label.set_y((below + (height - above - below) / 2) / height)
     if chart.band:
@@ -203,8 +214,8 @@ def _draw_rules(ax: Axes, chart: Chart, text: dict[str, Any]) -> float:
 def _calendar(ax: Axes, clock: Clock) -> None:
     size = ax.xaxis.get_major_ticks(1)[0].label1.get_fontsize()
     most = max(2, int(size_in_points(ax)[0] / (6.2 * float(size))))
-    ax.xaxis.set_major_locator(CalendarLocator(clock, most))
-    ax.xaxis.set_major_formatter(CalendarFormatter(clock))
+    ax.xaxis.set_major_locator(_CalendarLocator(clock, most))
+    ax.xaxis.set_major_formatter(_CalendarFormatter(clock))
     ax.set_xlabel(f"From {moment(clock, 0)}")
 
 
@@ -264,7 +275,7 @@ def _columns(chart: Chart, width: float) -> int:
 def _legend(chart: Chart) -> list[Artist]:
     entries: list[Artist] = [Patch(fc="white", ec="black", lw=0.9, label="critical path")]
     for kind in chart.marks:
-        label, colour, top, bottom = looks(chart.clock)[kind]
+        label, colour, top, bottom, _ = looks(chart.clock)[kind]
         style: Any = {"color": colour, "label": label, "solid_capstyle": "butt"}
         entries.append(Line2D([], [], lw=min(7, 20 * (bottom - top)), **style))
     dues = chart.band.dues if chart.band else []
@@ -276,7 +287,7 @@ def _legend(chart: Chart) -> list[Artist]:
     return entries
 
 
-class CalendarLocator(Locator):
+class _CalendarLocator(Locator):
     """The axis keeps the shop's own times, so that a schedule's numbers can be drawn on it."""
 
     def __init__(self, clock: Clock, most: int) -> None:
@@ -288,7 +299,7 @@ class CalendarLocator(Locator):
         return ticks(self.clock, low, high, self.most)
 
 
-class CalendarFormatter(Formatter):
+class _CalendarFormatter(Formatter):
     def __init__(self, clock: Clock) -> None:
         self.clock = clock
 

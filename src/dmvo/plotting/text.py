@@ -1,15 +1,19 @@
 """The text of charts: users' names, axis labels, and times as numbers or dates."""
 
 import math
+import re
 import unicodedata
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
 from datetime import date as Date
 from datetime import datetime
 from decimal import Decimal
+from itertools import takewhile
 
 from dmvo.problem.clock import SECONDS, Clock
 from dmvo.problem.front import Front
 from dmvo.problem.measures import MEASURES
+from dmvo.problem.names import Name
 from dmvo.problem.times import Time, tidy
 
 _DAY = SECONDS["d"]
@@ -84,6 +88,43 @@ _LONGEST_LABEL = 28
 
 def shortened(name: str) -> str:
     return name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1] + "…"
+
+
+def told_apart(names: Iterable[Name]) -> list[str]:
+    """Short labels, no two of them alike. A long name loses its middle, or what others share."""
+    full, half = list(map(str, names)), _LONGEST_LABEL // 2
+    labels = {
+        name: name if len(name) <= _LONGEST_LABEL else f"{name[: half - 1]}…{name[-half:]}"
+        for name in full
+    }
+    alike = defaultdict(list)
+    for name, label in labels.items():
+        alike[label].append(name)
+    for group in (group for group in alike.values() if len(group) > 1):
+        first = max(0, _shared(group) - 6)
+        labels |= {name: f"{name[:6]}…{name[first : first + half + 6]}…" for name in group}
+    counts = Counter(labels.values())
+    return [labels[name] if counts[labels[name]] == 1 else name for name in full]
+
+
+def endings(names: Iterable[Name]) -> list[str]:
+    """For narrow bars: without a long beginning that all share, as order numbers often do."""
+    full = list(map(str, names))
+    shared = min(_shared(full), min(map(len, full), default=0) - 3)
+    return told_apart(
+        f"…{name[shared:]}" if shared > 4 and len(full) > 1 else name for name in full
+    )
+
+
+def _shared(names: list[str]) -> int:
+    """The length of the beginning that they all have."""
+    return len(list(takewhile(lambda letters: len(set(letters)) == 1, zip(*names, strict=False))))
+
+
+def natural_order(name: str) -> list[int | str]:
+    """A key by which Mill 2 comes before Mill 10."""
+    parts = re.split("([0-9]{1,30})", name.casefold())
+    return [int(part) if place % 2 else part for place, part in enumerate(parts)]
 
 
 def width_in_ems(text: str) -> float:

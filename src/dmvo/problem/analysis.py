@@ -1,20 +1,40 @@
-"""What a feasible schedule shows: its critical path, and how busy the machines are."""
+"""What a schedule shows: its critical path, when its tasks run, and how busy machines are.
 
-from collections.abc import Iterator
+Rows that were reported from the shop floor may break any rule, and all here must stand that.
+"""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Iterator
+from typing import Literal, NamedTuple
 
 from dmvo.problem.instance import Instance, Name
-from dmvo.problem.outcome import Outcome, Placed, Setup
-from dmvo.problem.resources import Machine
+from dmvo.problem.outcome import Outcome, Setup
+from dmvo.problem.resources import Calendar, Machine, Window
 from dmvo.problem.schedule import Schedule, Task
 from dmvo.problem.times import Time
+from dmvo.problem.timing import earliest_span, lag, mode_of
+
+# Each is an attribute of a task.
+Kind = Literal["machine", "operator", "tool"]
+KINDS: tuple[Kind, ...] = "machine", "operator", "tool"
+
+
+class Progress(NamedTuple):
+    """When a task advances."""
+
+    # From its start to its end, without its pauses.
+    pieces: list[Window]
+    # From then on it runs unattended. On a machine that never needs anybody, this is its end.
+    attended_until: Time
 
 
 def critical_path(schedule: Schedule, instance: Instance | None = None) -> list[Task]:
     """A chain of tasks that ends at the makespan, each held up by the one before.
 
     In a plain shop each starts as the one before ends. The rules of `instance` may put a
-    setup, a wait, transport or downtime between them. The chain reaches back to time 0 or
-    to a release, unless the schedule waits without need. It omits tasks without duration.
+    setup, a wait, transport or downtime between them, and link them by an operator, a tool or
+    a load. The chain reaches back to time 0 or to a release, unless the schedule waits without
+    need. It omits tasks without duration.
     """
     if instance and instance.rules:
         return critical_path_of(Outcome(instance, schedule))
@@ -31,71 +51,125 @@ def critical_path(schedule: Schedule, instance: Instance | None = None) -> list[
 
 def critical_path_of(outcome: Outcome) -> list[Task]:
     instance, placed = outcome.instance, outcome.placed
-    lasting = {(one.task.machine, one.task.end): i for i, one in enumerate(placed) if one.duration}
-    previous, last = {}, dict[Name, int]()
-    for (name, _), index in sorted(lasting.items(), key=lambda item: item[0][1]):
-        previous[index], last[name] = last.get(name), index
+    lasting = [place for place, one in enumerate(placed) if one.task.end > one.task.start]
+    on_resource: dict[tuple[Kind, Name | None], list[int]] = {}
+    for kind in KINDS if instance.has_resources else KINDS[:1]:
+        for place in lasting:
+            on_resource.setdefault((kind, getattr(placed[place].task, kind)), []).append(place)
+    starts = [one.task.start for one in placed]
+    for places in on_resource.values():
+        places.sort(key=starts.__getitem__)
+
+    def around(kind: Kind, task: Task) -> tuple[int | None, list[int]]:
+        """On the task's resource: what ran last before it, and all that starts with it."""
+        places = on_resource[kind, getattr(task, kind)]
+        first = bisect_left(places, task.start, key=starts.__getitem__)
+        last = bisect_right(places, task.start, key=starts.__getitem__)
+        return places[first - 1] if first else None, places[first:last]
 
     def limits(place: int) -> Iterator[tuple[Time, int | None]]:
         """The times before which a task cannot start, each with the task that sets it."""
         job, step, task = placed[place]
-        if place in previous:
-            machine, before = instance.machine(task.machine), previous[place]
-            since: Time = 0
-            family = None
-            if before is not None:
-                other = placed[before]
-                since, family = other.task.end, other.job.family_of(other.operation)
-            yield _done(machine, since, machine.setup(family, job.family_of(step))), before
+        machine, lasts = instance.machine(task.machine), task.end > task.start
+        if lasts and not machine.unlimited:
+            before = around("machine", task)[0]
+            last = None if before is None else placed[before]
+            setup = machine.setup(last and last.job.family_of(last.operation), job.family_of(step))
+            yield machine.worked(last.task.end if last else 0, setup), before
         for before in instance.predecessors[place]:
-            other = placed[before]
-            moving = instance.transport.get((other.task.machine, task.machine), 0)
-            yield other.task.end + other.operation.wait + moving, before
+            other = placed[before].task
+            yield other.end + lag(instance, before, other.machine, task.machine), before
+        for kind in KINDS[1:]:
+            if lasts and getattr(task, kind) is not None:
+                if (before := around(kind, task)[0]) is not None and kind == "operator":
+                    yield attended_until(outcome, before), before
+                elif before is not None:
+                    yield placed[before].task.end, before
         yield job.release, None
 
-    path = []
-    place: int | None = max(range(len(placed)), key=lambda i: (placed[i].task.end, i in previous))
-    while place is not None:
-        one = placed[place]
-        path += [one.task] if one.duration else []
-        ready, place = max(limits(place), key=lambda limit: limit[0])
-        if _earliest(instance.machine(one.task.machine), one, ready) < one.task.start:
+    path: dict[int, Task] = {}
+    ends = [(one.task.end, one.task.end > one.task.start) for one in placed]
+    at: int | None = ends.index(max(ends))
+    while at is not None and at not in path:
+        path[at] = task = placed[at].task
+        is_load = instance.machine(task.machine).capacity and task.end > task.start
+        members = [at, *around("machine", task)[1]] if is_load else [at]
+        found = ((*limit, member) for member in members for limit in limits(member))
+        ready, at, member = max(found, key=lambda limit: limit[0])
+        path[member] = task = placed[member].task
+        mode = mode_of(instance, member, task)
+        if earliest_span(instance, member, mode, ready).start < task.start:
             break
-    return path[::-1]
+    return [task for task in reversed(path.values()) if task.end > task.start]
+
+
+def attended_until(outcome: Outcome, place: int) -> Time:
+    instance, (_, step, task) = outcome.instance, outcome.placed[place]
+    if step.attended is None:
+        return task.end
+    if task.operator is None:
+        is_manned = instance.machine(task.machine).operators or step.by_operator
+        return task.start if is_manned and not step.attended else task.end
+    span = earliest_span(instance, place, mode_of(instance, place, task), task.start)
+    return min(task.end, span.released if span.start == task.start else task.start + step.attended)
+
+
+def progress_of(outcome: Outcome) -> list[Progress]:
+    """For each task, in the instance's order."""
+    instance, found = outcome.instance, []
+    for place, task in enumerate(outcome.schedule):
+        until = attended_until(outcome, place)
+        pauses = _pauses(instance.machine(task.machine), task.start, task.end)
+        if task.operator is not None:
+            pauses += _pauses(instance.operator(task.operator), task.start, until)
+        found.append(Progress(without(pauses, task.start, task.end), until))
+    return found
+
+
+def _pauses(calendar: Calendar, start: Time, end: Time) -> list[Window]:
+    """Downtime in which reported work starts or ends was overtime, and no pause."""
+    return [(down, up) for down, up in calendar.downtime(start, end) if start < down and up < end]
+
+
+def without(windows: Iterable[Window], start: Time, end: Time) -> list[Window]:
+    """What these windows leave of the time from `start` to `end`."""
+    left = []
+    for begins, ends in sorted(windows):
+        if begins > start:
+            left.append((start, begins))
+        start = max(start, ends)
+    return [*left, (start, end)] if end > start else left
+
+
+def between(windows: Iterable[Window], start: Time, end: Time) -> list[Window]:
+    """The parts of these windows that lie in the time from `start` to `end`."""
+    return [(max(a, start), min(b, end)) for a, b in windows if min(b, end) > max(a, start)]
 
 
 def setup_start(machine: Machine, setup: Setup) -> Time:
     """The latest moment at which the setup can begin."""
-    start = setup.task.start - setup.time
-    for down, up in reversed(machine.downtime(setup.since, setup.task.start)):
-        if up > start:
-            start -= up - down
-    return start
+    start = setup.task.start
+    return min(start, max(setup.since, machine.begun(start, setup.time)))
 
 
-def utilisation(instance: Instance, schedule: Schedule) -> dict[Name, float]:
-    """The share of its up-time before the makespan for which each machine processes."""
+def setup_pieces(machine: Machine, setup: Setup) -> list[Window]:
+    start, end = setup_start(machine, setup), setup.task.start
+    return without(machine.downtime(start, end), start, end)
+
+
+def utilisation(instance: Instance, schedule: Schedule, now: Time = 0) -> dict[Name, float]:
+    """The share of its up-time from `now` to the makespan for which each machine processes.
+
+    A load counts once. A machine without a limit has no such share.
+    """
+    machines = [one for one in map(instance.machine, instance.machines) if not one.unlimited]
+    work: dict[Name, Time] = dict.fromkeys(instance.machines, 0)
+    for one, *_ in Outcome(instance, schedule).batches:
+        name, start, end = one.task.machine, one.task.start, one.task.end
+        if start >= now:
+            work[name] += one.duration
+        elif end > now:
+            work[name] += min(one.duration, instance.machine(name).uptime(now, end))
     makespan = schedule.makespan
-    return {
-        name: float(load / instance.machine(name).uptime(0, makespan)) if load else 0.0
-        for name, load in Outcome(instance, schedule).loads.items()
-    }
-
-
-def _done(machine: Machine, start: Time, work: Time) -> Time:
-    """When the machine has had that much up-time."""
-    end, place = start + work, machine.next_window(start)
-    while work and place < len(machine.down) and machine.down[place][0] < end:
-        down, up = machine.down[place]
-        end, place = end + up - max(down, start), place + 1
-    return end
-
-
-def _earliest(machine: Machine, one: Placed, ready: Time) -> Time:
-    """The first start from `ready` on that the machine's downtime allows."""
-    unbroken = 0 if one.operation.pause else one.duration
-    for down, up in machine.downtime(ready, one.task.end) if one.duration else []:
-        if down > ready and down >= ready + unbroken:
-            break
-        ready = up
-    return ready
+    uptimes = {one.name: one.uptime(now, makespan) for one in machines}
+    return {name: float(work[name] / up) if up > 0 else 0.0 for name, up in uptimes.items()}

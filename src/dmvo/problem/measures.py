@@ -97,3 +97,14 @@ def measure(instance: Instance, schedule: Schedule) -> dict[str, Time]:
             for name, one in MEASURES.items()
             if one.applies_to(instance)
         }
+
+
+def unit_of(instance: Instance, name: str) -> str:
+    """What follows a value of that measure, such as " min". Nothing without dates."""
+    if not instance.clock or name not in MEASURES or "time" not in MEASURES[name].dimensions:
+        return ""
+    dimensions = MEASURES[name].dimensions
+    if "power" in dimensions:
+        return f" power x {instance.clock.unit}"
+    is_weighted = "weight" in dimensions and any(job.weight != 1 for job in instance.jobs)
+    return f" {'weighted ' * is_weighted}{instance.clock.unit}"

@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields
 from numbers import Integral
+from operator import attrgetter
+from types import NoneType
 from typing import TYPE_CHECKING, Any
 
 from dmvo.problem.errors import DmvoError, shorten
@@ -133,6 +135,8 @@ def _held(name: Any) -> Name | None:
 
 def as_named_by(instance: Instance, schedule: Schedule) -> Schedule:
     """A feasible schedule in the instance's order and names: a file's "1" may be its 1."""
+    if _is_named_by(instance, schedule):
+        return schedule
     tasks = {(str(task.job), str(task.operation)): task for task in schedule}
     machines, operators, tools = (
         {str(name): name for name in names}
@@ -147,3 +151,18 @@ def as_named_by(instance: Instance, schedule: Schedule) -> Schedule:
                 row += (None if name is None else names.get(str(name)),)
         rows.append(row)
     return Schedule(rows)
+
+
+def _is_named_by(instance: Instance, schedule: Schedule) -> bool:
+    """As most are, which then need no copy. NumPy's 1 equals Python's, but is no name."""
+    names: dict[str, tuple[Name | None, ...]] = {"machine": instance.machines}
+    if instance.has_resources:
+        names |= {"operator": (*instance.operators, None), "tool": (*instance.tools, None)}
+    columns = {key: list(map(attrgetter(key), schedule)) for key in ("job", "operation", *names)}
+    return (
+        (schedule.columns != COLUMNS) == instance.has_resources
+        and columns["job"] == [job.name for job, _ in instance.steps]
+        and columns["operation"] == [step.name for _, step in instance.steps]
+        and all({int, str, NoneType}.issuperset(map(type, one)) for one in columns.values())
+        and all(set(known).issuperset(columns[key]) for key, known in names.items())
+    )

@@ -8,6 +8,7 @@ from typing import Any
 
 import openpyxl
 from openpyxl.cell import WriteOnlyCell
+from openpyxl.formatting.rule import ColorScaleRule
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.worksheet.properties import PageSetupProperties
 from rich.cells import cell_len
@@ -17,6 +18,7 @@ from dmvo.io.sheets.workbook import literal_cell
 
 _LONGEST_NAME = 31
 _WIDEST = 100
+_HEAT = "num", 0, "FFFFFF", "num", 60, "FBCFBB", "num", 100, "F47942"
 _STYLES: dict[str, dict[str, Any]] = {
     "title": {"font": Font("Calibri", 14, bold=True)},
     "header": {
@@ -47,8 +49,12 @@ class PrintableBook:
         title: str | None = None,
         marked: Collection[int] = (),
         locked: bool = False,
+        heat_from: int | None = None,
     ) -> None:
-        """The first row is the header. `marked` has the places of rows that should stand out."""
+        """The first row is the header. `marked` has the places of rows that should stand out.
+
+        From the column `heat_from` on, cells are percentages, and coloured as a heat map.
+        """
         sheet = self._book.create_sheet(self._free_name(name))
         moments = (value for row in rows for value in row if isinstance(value, datetime))
         dates = "ddd yyyy-mm-dd hh:mm" + ":ss" * any(moment.second for moment in moments)
@@ -59,6 +65,10 @@ class PrintableBook:
         _lay_out(sheet, header_row=1 + bool(title))
         sheet.protection.sheet = locked
         sheet.protection.formatColumns = False
+        if heat_from is not None:
+            last = f"{column_letters(len(rows[0]) - 1)}{len(rows) + bool(title)}"
+            cells = f"{column_letters(heat_from)}{2 + bool(title)}:{last}"
+            sheet.conditional_formatting.add(cells, ColorScaleRule(*_HEAT))
         if title:
             sheet.append([self._cell(sheet, title, "title", dates)])
         for place, row in enumerate(rows):

@@ -1,6 +1,6 @@
 // The front above the Gantt chart. Choosing a point shows its schedule.
 const { labels, values, balanced } = data.front;
-const spelt = (value) => value.toLocaleString("en", { maximumFractionDigits: 6 });
+const spelt = (value) => value.toLocaleString("en", { maximumFractionDigits: 20 });
 const pointName = (place) => `Point ${place + 1}` + (place === balanced ? " (balanced)" : "");
 const pointValues = (place) => values[place].map((value, i) => `${labels[i]} ${spelt(value)}`);
 const shade = (share) => `hsl(${215 - 45 * share} 60% ${22 + 62 * share}%)`;
@@ -27,7 +27,7 @@ function scaleOf(objective, from, to) {
 }
 
 function drawFront() {
-  const right = byId("scatter").clientWidth, bottom = 230, svg = clear(byId("scatter"), right, 270);
+  const right = printing ? PRINT_WIDTH : byId("scatter").clientWidth, bottom = 230, svg = clear(byId("scatter"), right, 270);
   const across = byId("across").selectedIndex, up = byId("up").selectedIndex;
   const y = scaleOf(up, bottom, 24), edge = 34 + largest([0, ...y.ticks.map((tick) => textWidth(spelt(tick)))]);
   const x = scaleOf(across, edge, right - 20), middle = { "text-anchor": "middle" };
@@ -57,18 +57,39 @@ function drawFront() {
   values.forEach((point, place) => {
     const fill = shade(colour ? (point[third] - colour.low) / (colour.high - colour.low || 1) : 0.2);
     const dot = shape(svg, "circle", { ...centre(place), class: "point", r: 5.5, fill, stroke: "#1c2126", "stroke-width": 0.6 });
-    dot.onclick = (event) => {
-      tip(event, null);
+    const lines = [pointName(place), ...pointValues(place)];
+    dot.addEventListener("click", (event) => {
+      tip(event, byFinger(event) ? lines : null);
       choose(place);
-    };
-    dot.onpointermove = (event) => tip(event, [pointName(place), ...pointValues(place)]);
-    dot.onpointerleave = (event) => tip(event, null);
+    });
+    dot.addEventListener("pointermove", (event) => tip(event, lines));
+    dot.addEventListener("pointerleave", (event) => byFinger(event) || tip(event, null));
   });
   const over = { ...ring, "pointer-events": "none" };
   shape(svg, "circle", { ...centre(chosen), ...over, r: 13, stroke: "#ffd21f", "stroke-width": 5 });
   shape(svg, "circle", { ...centre(balanced), ...over, r: 9 });
 }
 
+// The chosen point as the CSV of a plan. The names in `data.csv` are ready to be cells.
+function savePlan() {
+  const { csv } = data, plan = data.plans[chosen];
+  const kinds = ["operator", "tool"].filter((kind) => csv[kind]);
+  const spell = (time) => (clock ? dateAt(time).toISOString().slice(0, 19).replace("T", " ") : time.toFixed(data.decimals));
+  const rows = state.tasks.map((task, i) => [
+    csv.job[task.job.place],
+    csv.operation[i],
+    csv.machine[plan.machine[i]],
+    ...(plan.exact?.[i] ?? [task.start, task.end].map(spell)),
+    ...kinds.map((kind) => csv[kind][plan[kind]?.[i]] ?? ""),
+    ...(clock ? [total(task.pieces), spell(0)] : []),
+  ]);
+  const header = ["job", "operation", "machine", "start", "end", ...kinds, ...(clock ? [`work (${clock.unit})`, "plan start"] : [])];
+  // Excel needs the byte-order mark to read UTF-8.
+  const file = new Blob(["\ufeff", ...[header, ...rows].map((row) => `${row.join(",")}\n`)], { type: "text/csv" });
+  Object.assign(document.createElement("a"), { href: URL.createObjectURL(file), download: `plan-point-${chosen + 1}.csv` }).click();
+}
+
+on("save", "click", savePlan);
 ["across", "up"].forEach((id, place) => {
   byId(id).append(...labels.map((label) => new Option(label)));
   Object.assign(byId(id), { selectedIndex: place, onchange: drawFront });
@@ -78,4 +99,4 @@ fill(byId("points"), ["Point", ...labels], values.map((point, place) => ({
   cells: [place === balanced ? `${place + 1} balanced` : place + 1, ...point.map(spelt)],
   pick: () => choose(place),
 })));
-addEventListener("resize", drawFront);
+for (const type of ["resize", "beforeprint", "afterprint"]) addEventListener(type, drawFront);

@@ -7,34 +7,43 @@ const zero = clock && Date.parse(`${clock.start}Z`) / 1000;
 // Without the noise of binary fractions, so that 0.1 + 0.2 is not past a due date of 0.3.
 const rounded = (value) => (Number.isInteger(value) ? value : Number(value.toPrecision(14)));
 
+const dateAt = (time) => new Date(Math.round(zero + time * clock.seconds) * 1000);
+const timeOfDay = (iso) => (Date.parse(`${iso}T00:00:00Z`) / 1000 - zero) / clock.seconds;
+
 function dateParts(time) {
-  const date = new Date(Math.round(zero + time * clock.seconds) * 1000);
+  const date = dateAt(time), iso = date.toISOString().slice(0, 10);
   const [weekday, day, month, year, hour] = date.toUTCString().replace(",", "").split(" ");
-  return { day: `${weekday} ${Number(day)} ${month}`, year, hour: hour.replace(/:00$/, "") };
+  return { iso, weekday, day: `${weekday} ${Number(day)} ${month}`, year, hour: hour.replace(/:00$/, "") };
 }
 
+// These three spell times as the terminal does: Clock.show, Clock.show_due and Clock.span.
 function moment(time) {
   if (!clock) return String(rounded(time));
-  const { day, hour } = dateParts(time);
-  return `${day} ${hour}`;
+  const { weekday, iso, hour } = dateParts(time);
+  return `${weekday} ${iso} ${hour}`;
 }
 
-// Due at midnight is due on the day before, as the planner wrote it.
 function deadline(time) {
-  return clock && dateParts(time).hour === "00:00" ? dateParts(time - 1 / clock.seconds).day : moment(time);
+  if (!clock || dateParts(time).hour !== "00:00") return moment(time);
+  const { weekday, iso } = dateParts(time - 1 / clock.seconds);
+  return `${weekday} ${iso} 24:00`;
 }
 
 function lapse(time) {
-  if (!clock) return String(Number(time.toPrecision(11)));
-  let left = Math.round(time * clock.seconds);
+  if (!clock) return String(rounded(time));
+  let left = Math.max(Math.round(time * clock.seconds), time ? 1 : 0);
   const parts = [];
   for (const [unit, seconds] of [["d", DAY], ["h", 3600], ["min", 60], ["s", 1]]) {
     const count = Math.floor(left / seconds);
     left -= count * seconds;
-    if (count || parts.length) parts.push(count ? `${count} ${unit}` : "");
+    if (count) parts.push(`${count} ${unit}`);
   }
-  return parts.slice(0, 2).join(" ").trim() || "0 s";
+  return parts.join(" ") || `0 ${clock.unit}`;
 }
+
+// A difference of two times carries the noise of their size, which rounding to it removes.
+const total = (windows) =>
+  Number(windows.reduce((sum, [start, end]) => sum + end - start, 0).toFixed(data.decimals));
 
 function multiples(step, low, high) {
   const first = Math.ceil(low / step), count = Math.floor(high / step) - first + 1;

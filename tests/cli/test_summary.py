@@ -1,0 +1,84 @@
+from datetime import date, datetime
+
+import openpyxl
+import pytest
+from plotting.plans import CREWED_PLAN, CREWED_SHOP, replanned, result_of
+from shops import SHOPS
+from typer.testing import CliRunner
+
+from dmvo import DmvoError, Instance, Job, Machine, Operation, Schedule
+from dmvo.cli import app
+from dmvo.cli.summary import summary
+from dmvo.io.results import write_result
+from dmvo.problem.clock import Clock
+
+
+def text_of(shop, rows, **more):
+    return "\n".join(summary(shop, result_of(shop, Schedule(rows), **more), None))
+
+
+def test_a_late_job_says_why_and_a_subcontractor_has_no_limit():
+    text = text_of(CREWED_SHOP, CREWED_PLAN)
+    assert "done 24\n      Waits 4 for machine Mill, 2 for downtime. On time if alone.\n" in text
+    assert "Utilisation  29.2 % on average\n  Mill     33.3 %\n  Oven     25.0 %\n" in text
+    assert "  Plater  no limit\nOperators\n  Ann   36.4 %\n  Bob    4.2 %\nTools\n" in text
+
+
+@pytest.mark.parametrize(
+    ("operators", "tools", "name"), [(["Ann"], [], "operator Ann"), ([], ["Vice"], "tool Vice")]
+)
+def test_the_bottleneck_may_be_a_person_or_a_tool(operators, tools, name):
+    jobs = [Job(machine, [Operation(1, {machine: 2}, tools=tools)]) for machine in "AB"]
+    shop = Instance(jobs, [Machine(machine, operators=operators) for machine in "AB"])
+    held = next(iter(operators), None), next(iter(tools), None)
+    rows = [("A", 1, "A", 0, 2, *held), ("B", 1, "B", 2, 4, *held)]
+    assert f"Bottleneck   {name}, busy for 100 %" in text_of(shop, rows)
+
+
+def test_a_shop_of_subcontractors_has_no_bottleneck():
+    shop = Instance([Job("A", [{"Out": 2}], due=1)], [Machine("Out", unlimited=True)])
+    text = text_of(shop, [("A", 1, "Out", 0, 2)])
+    assert ("Late even alone" in text, "Bottleneck" in text) == (True, False)
+
+
+@pytest.mark.parametrize(("bound", "has_gap"), [(0, False), (11, False), (12, True)])
+def test_a_bound_that_says_nothing_gives_no_gap(bound, has_gap):
+    text = text_of(CREWED_SHOP, CREWED_PLAN, lower_bound=bound)
+    assert ("\nGap " in text, "too weak" in text) == (has_gap, not has_gap)
+
+
+def test_the_workbook_answers_too(tmp_path):
+    result = replanned()
+    write_result(result, tmp_path / "plan.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    why = dict(zip(*book["why late"].values, strict=True))
+    assert (why["job"], why["late even alone"], why["for machines (h)"]) == ("C", "yes", 2)
+    assert why["why"].split(". ")[1] in "\n".join(summary(result.instance, result, None))
+    monday = datetime(2026, 12, 28)
+    assert list(book["load"].values)[1] == ("Saw 10", "machine", monday, 5, 76, 7)
+    assert list(book["heat map"].values)[2] == ("Saw 10", "machine", 7)
+    assert [str(one.sqref) for one in book["heat map"].conditional_formatting] == ["C3:C4"]
+
+
+def test_due_on_thursday_never_reads_as_friday(tmp_path):
+    shop = Instance([Job("A", [{"Saw": 60}], due=24)], clock=Clock(datetime(2027, 1, 7), "h"))
+    rows = [("A", 1, "Saw", 0, 60)]
+    assert "due Thu 2027-01-07 24:00" in text_of(shop, rows)
+    write_result(result_of(shop, Schedule(rows)), tmp_path / "plan.xlsx")
+    assert openpyxl.load_workbook(tmp_path / "plan.xlsx")["why late"]["B2"].value.date() == date(
+        2027, 1, 7
+    )
+
+
+@pytest.mark.slow
+def test_the_command_draws_rows_by_operator(tmp_path):
+    def solve(shop, *more):
+        arguments = "solve", SHOPS / shop, "-a", "dispatch", "--gantt-rows", "operator", *more
+        return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+
+    solve("crews.json", "--gantt", tmp_path / "plan.svg")
+    assert "<!-- Early -->" in (tmp_path / "plan.svg").read_text()
+    with pytest.raises(DmvoError, match="the shop has no operators"):
+        solve("small.json", "--gantt", tmp_path / "plan.svg")
+    with pytest.raises(DmvoError, match="needs --gantt"):
+        solve("crews.json")
