@@ -38,6 +38,13 @@ front: null
 # A seed, with which instances that have no power figures get made-up ones.
 made_up_power: null
 
+# The algorithm that the report tests against each of the others. With null it is dmvo, if that
+# runs. With none, or without dmvo, all pairs are tested.
+control: null
+
+# The figures' style, palette, width, algorithms and bar_labels. See docs/report.md.
+figures: null
+
 # Runs that another version of dmvo has made: keep them, or solve them again.
 other_versions: keep
 

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from dmvo.problem.resources import Machine, Operator
     from dmvo.problem.result import Result
     from dmvo.problem.schedule import Schedule
+    from dmvo.report.frames import read_study
     from dmvo.search.encoding import decode
     from dmvo.search.fronts.solver import solve_front
     from dmvo.search.solver import solve
@@ -42,6 +43,7 @@ __all__ = [
     "plot_gantt",
     "read",
     "read_schedule",
+    "read_study",
     "solve",
     "solve_front",
 ]
@@ -65,6 +67,7 @@ _HOMES = {
     "plot_gantt": "plotting.gantt",
     "read": "catalogue.fetch",
     "read_schedule": "io.schedules",
+    "read_study": "report.frames",
     "solve": "search.solver",
     "solve_front": "search.fronts.solver",
 }

@@ -1,11 +1,14 @@
 """Studies of made-up records, which need no solver."""
 
+from dataclasses import replace
+
 import pytest
 
 from dmvo import Result, Schedule
 from dmvo.experiment.instances import load, plan_instances
-from dmvo.experiment.plan import Goal, Plan
+from dmvo.experiment.plan import Budget, Goal, Plan
 from dmvo.experiment.planning import plan_algorithms
+from dmvo.experiment.presentation import plan_presentation
 from dmvo.experiment.records import write_record
 from dmvo.problem.front import Arrival, Front, Tradeoff, undominated
 from dmvo.problem.measures import measure
@@ -21,9 +24,11 @@ def _in_a_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-def _recorded(found, instances, algorithms, seeds, name, goal):
-    algorithms = plan_algorithms(algorithms, goal)
-    plan = Plan(name, instances, algorithms, list(range(seeds)), {}, goal=goal)
+def _recorded(found, instances, algorithms, seeds, name, goal, **config):
+    algorithms = plan_algorithms(algorithms, goal, Budget.of(config))
+    plan = Plan(name, instances, algorithms, list(range(seeds)), config, goal=goal)
+    plan = replace(plan, presentation=plan_presentation(plan))
+    plan.save()
     for batch in plan.batches():
         for seed in batch.seeds:
             kind, fields = found(batch.instance, batch.algorithm, seed)
@@ -36,7 +41,7 @@ def _recorded(found, instances, algorithms, seeds, name, goal):
 
 @pytest.fixture
 def made_up():
-    def make(trace, instances, algorithms, seeds, name="made-up"):
+    def make(trace, instances, algorithms, seeds, name="made-up", **config):
         """`trace` gives the points of a run, from its instance, algorithm and seed."""
 
         def found(*run):
@@ -44,7 +49,8 @@ def made_up():
             schedule = Schedule([(1, 1, 1, 0, points[-1].value)])
             return Result, {"schedule": schedule, "lower_bound": 1, "trace": points}
 
-        return _recorded(found, plan_instances(instances), algorithms, seeds, name, Goal())
+        instances = plan_instances(instances)
+        return _recorded(found, instances, algorithms, seeds, name, Goal(), **config)
 
     return make
 
@@ -69,7 +75,7 @@ def made_up_schedules():
 
 @pytest.fixture
 def made_up_fronts():
-    def make(arrivals, instances, front, seeds, algorithms=("dmvo-ts", "mo-dmvo")):
+    def make(arrivals, instances, front, seeds, algorithms=("dmvo-ts", "mo-dmvo"), **config):
         """`arrivals` gives a run's evaluations, seconds and values for each new point."""
         goal = Goal.of({"front": front})
 
@@ -82,7 +88,7 @@ def made_up_fronts():
             )
             return Front, {"objectives": front, "points": points, "trace": trace}
 
-        return _recorded(found, instances, algorithms, seeds, "trade-offs", goal)
+        return _recorded(found, instances, algorithms, seeds, "trade-offs", goal, **config)
 
     return make
 

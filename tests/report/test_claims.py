@@ -185,5 +185,5 @@ def test_a_rule_and_a_proof_cut_nobody_short(made_up):
     study = made_up(trace, ["mk01"], ["dmvo", "dispatch", "pso"], 1)
     runs = study.runs(*study.plan.instances, study.plan.algorithms[-1])
     runs[0] = replace(runs[0], proved=True)
-    assert budgets.equal_budget(study).rows == [["mk01", 1000, 41, 40]]
-    assert budgets.equal_time(study).rows == [["mk01", 1, 41, 40]]
+    assert budgets.equal_budget(study).rows == [["mk01", 1000, 41, None, 40]]
+    assert budgets.equal_time(study).rows == [["mk01", 1, 41, None, 40]]

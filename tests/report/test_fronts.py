@@ -8,6 +8,7 @@ import pytest
 from support import pdflatex
 
 from dmvo.experiment.instances import plan_instances
+from dmvo.report.contents import Item
 from dmvo.report.figures.fronts import front
 from dmvo.report.publishing import copy_to_reference
 from dmvo.report.tables import budgets, fronts, significance
@@ -39,7 +40,7 @@ def test_the_indicators(study):
         "[Decimal('0.667'), None]",
     ]
     assert fronts.normalisation(study).rows[0][:6] == ["mk01", 10, 20, 100, 200, 3]
-    assert fronts.points(study).rows[1] == ["mk01", 15, 150, "dmvo-ts (ours)"]
+    assert fronts.points(study).rows[1] == ["mk01", 15, 150, "dmvo-ts"]
 
 
 def test_the_winner_depends_on_the_budget(study):
@@ -51,9 +52,9 @@ def test_the_winner_depends_on_the_budget(study):
 def test_every_indicator_is_tested_in_its_own_direction(study):
     rows = significance.mann_whitney(study).rows
     assert {row[0]: row[-1] for row in rows} == {
-        **dict.fromkeys(["hypervolume", "IGD+", "coverage", "size"], "dmvo-ts (ours)"),
-        "hypervolume at equal evaluations": "not significant",
-        "hypervolume at equal time": "dmvo-ts (ours)",
+        **dict.fromkeys(["hypervolume", "IGD+", "coverage", "size"], "dmvo-ts"),
+        "hypervolume at equal evaluations": "all tied",
+        "hypervolume at equal time": "dmvo-ts",
     }
 
 
@@ -62,15 +63,16 @@ def test_a_front_is_drawn_along_each_pair_of_objectives(made_up_fronts, count, p
     names = ("makespan", "workload", "max_workload", "flow_time")[:count]
     instances = plan_instances(["mk01"])
     study = made_up_fronts(lambda *run: [(1, 0.1, (1, 2, 3, 4)[:count])], instances, names, 1)
-    axes = front(study, *instances).axes
+    axes = front(study, Item("front", "", "mk01")).figure.axes
     assert len({(ax.get_xlabel(), ax.get_ylabel()) for ax in axes}) == panels
     assert axes[-1].lines[-1].get_xydata().tolist() == [[count - 1, count]]
-    assert study.mean_gaps().tolist() == [[0, 0]]
+    assert study.all_gaps().tolist() == [[[0], [0]]]
 
 
+@pytest.mark.slow
 def test_the_whole_report_and_its_reference(study, whole_report, tmp_path):
     page, folder = whole_report(study.plan), study.plan.report_folder
-    for stated in "reference point, which is 1.1", "An operation draws a power", "mo-dmvo (ours)":
+    for stated in "reference point, which is 1.1", "An operation draws a power", "mo-dmvo":
         assert stated in page
     assert "claims" not in page.split("</style>")[1]
     tables = [path.read_text("utf-8") for path in folder.glob("tables/*.tex")]

@@ -52,7 +52,7 @@ def test_an_optimum_of_zero(made_up_schedules):
 
 def test_all_runs_at_zero_have_no_gap(made_up_schedules):
     study = made_up_schedules(rows, [shop("easy", 99, None)], "tardiness", 2)
-    assert study.mean_gaps().tolist() == [[0, 0]]
+    assert study.all_gaps().tolist() == [[[0, 0], [0, 0]]]
     assert study.gap(study.plan.instances[0], 7) == 100
 
 
@@ -63,6 +63,7 @@ def test_later_priorities_break_ties(made_up_schedules):
     assert lines(runs.objectives(study))[0].startswith("Instance,Algorithm,tardiness,flow_time,")
 
 
+@pytest.mark.slow
 def test_a_new_objective_needs_nothing_of_the_report(made_up_schedules, whole_report, monkeypatch):
     last_start = Measure("last start", ("time",), lambda o: max(t.start for t in o.schedule))
     monkeypatch.setitem(MEASURES, "last_start", last_start)

@@ -16,7 +16,7 @@ def test_the_report_says_which_version_made_which_runs(made_up, monkeypatch):
     def older_at_first(_, algorithm, seed):
         old = algorithm.name == "dmvo" and seed < 2
         code = {"dmvo": "0.1.0" if old else __version__, "source_hash": "old" if old else "new"}
-        monkeypatch.setattr(records, "code_of", lambda _: code)
+        monkeypatch.setattr(records, "_code_of", lambda _: code)
         return flat()
 
     study = made_up(older_at_first, ["mk01", "mk02"], ["dmvo", "mvo"], 3)
@@ -33,17 +33,18 @@ def test_the_report_says_which_version_made_which_runs(made_up, monkeypatch):
 
 
 def test_a_makespan_study_keeps_the_files_and_columns_of_the_first_release(made_up):
-    write_tables(made_up(flat, ["mk01"], ["dmvo", "dmvo1"], 1).plan)
+    write_tables(made_up(flat, ["mk01"], ["dmvo", "dmvo3"], 1).plan)
     headings = {
         path.stem: path.read_text("utf-8-sig").splitlines()[0]
         for path in Path("reports/made-up/tables").glob("*.csv")
     }
-    assert {name: headings[name] for name in headings.keys() - {"equal-time", "versions"}} == {
+    later = {"equal-time", "versions", "comparison", "evaluations"}
+    assert {name: headings[name] for name in headings.keys() - later} == {
         "claims": "Claim,Verdict,Evidence",
         "table1": "Instance,Size,UB,dmvo Best,dmvo Avg,dmvo PRD",
         "summary": "Algorithm,Source,MPRD,At UB,Mean gap (%),Seconds,Evaluations",
-        "ablation": "Instance,Size,UB,dmvo1 Best,dmvo1 Avg,dmvo1 PRD,dmvo Best,dmvo Avg,dmvo PRD",
-        "equal-budget": "Instance,Evaluations,dmvo,dmvo1",
+        "ablation": "Instance,Size,UB,dmvo3 Best,dmvo3 Avg,dmvo3 PRD,dmvo Best,dmvo Avg,dmvo PRD",
+        "equal-budget": "Instance,Evaluations,dmvo,dmvo3",
         "pairs": "A,B,A wins,B wins,p,Holm p,Better",
         "mann-whitney": "Instance,A,B,A12,p,Holm p,Better",
         "parameters": "Algorithm,Parameters,Source hash",

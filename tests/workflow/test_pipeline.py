@@ -80,7 +80,7 @@ def test_the_workflow_and_the_command_agree(project):
 
 def test_pdflatex_compiles_every_table(project, tmp_path):
     tables = [path.read_text("utf-8") for path in (project.report / "tables").glob("*.tex")]
-    assert len(tables) == 11
+    assert len(tables) == 13
     pdflatex(tables, tmp_path)
 
 
@@ -93,7 +93,7 @@ def test_the_page_stands_alone_and_fits(project, browser, width):
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 3
     assert page.locator("svg.curves circle").count() == 2 * (2 + 3)
-    assert page.locator(".verdict").count() == 7
+    assert page.locator(".verdict").count() == 0
     assert page.locator("i, b").count() == 0
     bar = page.locator("svg rect.critical").last
     bar.hover()

@@ -18,7 +18,8 @@ def test_the_example_study(tmp_path):
     project.run("report")
     assert len(project.makespans()) == 4 * 3 * 5
     assert {row[1] for row in project.makespans()} == {"mwr(noise=0)", "mwr(noise=0.3)", "dmvo-ts"}
-    assert "At an equal budget" not in (project.report / "report.html").read_text("utf-8")
+    page = (project.report / "report.html").read_text("utf-8")
+    assert "Fewer than two algorithms can be compared at equal evaluations" in page
     source = (ROOT / "examples" / "most_work_remaining.py").read_text()
     assert len(source.splitlines()) < 30
     assert source in (ROOT / "docs" / "experiments.md").read_text()
@@ -143,7 +144,7 @@ def test_the_next_run_that_can_fetch_does_so(mirror, stood_in, tmp_path):
     assert "not the paper's benchmark" not in project.run("report", DMVO_MIRROR=str(mirror))
     assert len(project.makespans()) == 15
     figures = {path.stem for path in (project.report / "figures").iterdir()}
-    assert "figure4" in figures
+    assert "gantt-mk04" in figures
     assert "gantt-demo-small" not in figures
 
 

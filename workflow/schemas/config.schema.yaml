@@ -79,6 +79,36 @@ properties:
     description: a seed, which is a whole number from 0, or null
     type: [integer, "null"]
     minimum: 0
+  control:
+    description: an algorithm's label, none, or null
+    type: [string, "null"]
+  figures:
+    description: a mapping, or null
+    type: [object, "null"]
+    additionalProperties: false
+    properties:
+      style:
+        description: a style's name, a .mplstyle file, a mapping of settings, or a list of these
+        type: [string, object, array]
+        items: { description: "a name, a file or a mapping", type: [string, object] }
+      palette:
+        description: a palette's name, a list of colours, or a mapping from algorithms to colours
+        type: [string, array, object]
+        minItems: 1
+        propertyNames: *text
+      width: { description: a number of inches from 2 to 20, type: number, minimum: 2, maximum: 20 }
+      algorithms:
+        description: a list of algorithms, or a mapping from figures to such lists
+        type: [array, object]
+        minItems: 1
+        items: *text
+        additionalProperties:
+          description: an algorithm, or a list of at least one
+          type: [string, array]
+          minItems: 1
+          items: *text
+      bar_labels:
+        enum: [job, operation]
   other_versions:
     enum: [keep, solve]
   mirror:

@@ -4,23 +4,25 @@ from typing import Any
 
 from dmvo.experiment.plan import Plan, PlannedAlgorithm
 
-_DASH_DOT_DOT = (0, (5, 1, 1, 1, 1, 1))
+# In line widths: a dash, a gap, and so on.
+_SOLID, _DOTTED, _DASHED, _DASH_DOT = (), (1, 1.65), (3.7, 1.6), (6.4, 1.6, 1, 1.6)
+_DASH_DOT_DOT = (5, 1, 1, 1, 1, 1)
 # The colour-blind-safe palettes of Okabe and Ito, and of Paul Tol. The dashes are for greyscale.
-_LOOKS = {
-    "dmvo": ("#0072B2", "-"),
-    "dmvo1": ("#E69F00", ":"),
-    "dmvo2": ("#56B4E9", "-."),
-    "dmvo3": ("#009E73", "--"),
+_LOOKS: dict[str, tuple[str, tuple[float, ...]]] = {
+    "dmvo": ("#0072B2", _SOLID),
+    "dmvo1": ("#E69F00", _DOTTED),
+    "dmvo2": ("#56B4E9", _DASH_DOT),
+    "dmvo3": ("#009E73", _DASHED),
     "mvo": ("#CC79A7", _DASH_DOT_DOT),
-    "dmvo-ts": ("#D55E00", "-"),
-    "cpsat": ("#000000", "-"),
-    "pyjobshop": ("#555555", "--"),
-    "pso": ("#882255", "--"),
-    "gwo": ("#999933", "-."),
-    "ga-ts": ("#332288", ":"),
-    "dispatch": ("#8C510A", ":"),
-    "mo-dmvo": ("#0072B2", "--"),
-    "nsga2": ("#009E73", "-."),
+    "dmvo-ts": ("#D55E00", _SOLID),
+    "cpsat": ("#000000", _SOLID),
+    "pyjobshop": ("#555555", _DASHED),
+    "pso": ("#882255", _DASHED),
+    "gwo": ("#999933", _DASH_DOT),
+    "ga-ts": ("#332288", _DOTTED),
+    "dispatch": ("#8C510A", _DOTTED),
+    "mo-dmvo": ("#0072B2", _DASHED),
+    "nsga2": ("#009E73", _DASH_DOT),
 }
 _SPARE = ("#332288", "#999933", "#882255", "#777777", "#44AA99", "#CC6677", "#117733")
 
@@ -35,5 +37,5 @@ def look(plan: Plan, algorithm: PlannedAlgorithm) -> dict[str, Any]:
         spare = [colour for colour in _SPARE if colour not in taken]
         others = [a for a in plan.algorithms if firsts.get(a.name) != a]
         lap, index = divmod(others.index(algorithm), len(spare))
-        colour, dashes = spare[index], ("-", "--", ":", "-.")[lap % 4]
-    return {"color": colour, "linestyle": dashes}
+        colour, dashes = spare[index], (_SOLID, _DASHED, _DOTTED, _DASH_DOT)[lap % 4]
+    return {"color": plan.presentation.colours.get(algorithm.label, colour), "dashes": dashes}

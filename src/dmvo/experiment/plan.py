@@ -234,6 +234,36 @@ class Batch:
 
 
 @dataclass(frozen=True)
+class Quote:
+    """Published figures for one instance, or else for a family. As text, they keep their digits."""
+
+    algorithm: str
+    file: str
+    instance: str | None = None
+    family: str | None = None
+    best: str | None = None
+    mean: str | None = None
+    sd: str | None = None
+    seconds: str | None = None
+
+
+@dataclass(frozen=True)
+class Presentation:
+    """What the config says of the report alone. Algorithms go by their labels."""
+
+    control: str | None = None
+    quotes: list[Quote] = field(default_factory=list)
+    style: list[Any] = field(default_factory=list)
+    colours: dict[str, str] = field(default_factory=dict)
+    # By kind of figure, where it does not show all.
+    shown: dict[str, list[str]] = field(default_factory=dict)
+    width: float | None = None
+    bar_labels: Literal["job", "operation"] = "job"
+    # The checksum of each file that the config names for it, so that an edit renews the report.
+    files: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
 class Plan:
     experiment: str
     instances: list[PlannedInstance]
@@ -247,6 +277,7 @@ class Plan:
     # By the key of the batch, and the version of dmvo behind each of those fingerprints.
     kept: dict[str, Kept] = field(default_factory=dict)
     made_by: dict[str, str] = field(default_factory=dict)
+    presentation: Presentation = field(default_factory=Presentation)
 
     @cached_property
     def budget(self) -> Budget | None:
@@ -295,4 +326,6 @@ class Plan:
         fields["instances"] = [PlannedInstance(**one) for one in fields["instances"]]
         fields["algorithms"] = [PlannedAlgorithm(**one) for one in fields["algorithms"]]
         fields["goal"] = Goal(**fields.get("goal", {}))
-        return cls(**fields)
+        presentation = fields.get("presentation", {})
+        presentation["quotes"] = [Quote(**one) for one in presentation.get("quotes", [])]
+        return cls(**fields | {"presentation": Presentation(**presentation)})

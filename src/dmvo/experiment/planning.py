@@ -30,6 +30,7 @@ from dmvo.experiment.plan import (
     PlannedAlgorithm,
     PlannedInstance,
 )
+from dmvo.experiment.presentation import plan_presentation
 from dmvo.experiment.upgrades import with_kept_runs
 from dmvo.io.options import notify
 from dmvo.problem.errors import DmvoError, located
@@ -78,6 +79,7 @@ def make_plan(config: Mapping[str, Any], user_chose_instances: bool) -> Plan:
         instances = [_with_data(instance, goal, power, mirror) for instance in instances]
     name, seeds = config["experiment"], config["seeds"]
     plan = Plan(name, instances, algorithms, seeds, portable, stand_in, goal)
+    plan = replace(plan, presentation=plan_presentation(plan))
     return with_kept_runs(plan) if config["other_versions"] == "keep" else plan
 
 

@@ -2,7 +2,7 @@
 
 import io
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
 from typing import Any
@@ -30,8 +30,6 @@ _STYLE: Any = {
     "grid.color": "#e4e4e4",
     "grid.linewidth": 0.5,
     "axes.axisbelow": True,
-    "text.parse_math": False,
-    "text.usetex": False,
     # Publishers refuse the default Type 3 fonts.
     "pdf.fonttype": 42,
     "svg.hashsalt": "dmvo",
@@ -40,16 +38,22 @@ _NO_DATE = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
 @contextmanager
-def figure_style(names: Iterable[object] = ()) -> Iterator[None]:
-    """Draw and save within this. `names` is the user's text that the figures will show."""
-    settings: Any = {**_STYLE, "font.family": fonts_for(names)}
+def figure_style(
+    names: Iterable[object] = (), changes: Mapping[str, Any] | None = None
+) -> Iterator[None]:
+    """Draw and save within this. `names` is the user's text that the figures will show.
+
+    `changes` are Matplotlib's settings, but none can make markup of that text.
+    """
+    settings: Any = {**_STYLE, **(changes or {}), "text.parse_math": False, "text.usetex": False}
+    settings["font.family"] = [*settings.get("font.family", []), *fonts_for(names)]
     with matplotlib.rc_context(settings), warnings.catch_warnings():
         # `fonts_for` has said so once already.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently|No installed font")
         yield
 
 
-def to_bytes(figure: Figure, kind: str, dpi: int = 200) -> bytes:
+def to_bytes(figure: Figure, kind: str, dpi: float | str = 200) -> bytes:
     buffer = io.BytesIO()
     figure.savefig(buffer, format=kind, dpi=dpi, metadata=_NO_DATE.get(kind))
     return buffer.getvalue()

@@ -1,4 +1,4 @@
-"""Runs cut off at one number of evaluations or seconds, to compare them at equal cost."""
+"""Runs compared at equal cost: at the config's budget, or else cut off at the shortest."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -21,15 +21,17 @@ class Cut(NamedTuple):
 
 
 def cut_off(study: Study, algorithms: Sequence[PlannedAlgorithm], axis: Axis) -> Cut:
+    given = study.budget_in(axis)
     budgets, values, gaps, shares = [], [], [], []
     for instance in study.plan.instances:
         runs = [study.runs(instance, algorithm) for algorithm in algorithms]
-        budget = _shortest([run for own in runs for run in own], axis)
-        budgets.append(budget)
-        values.append(np.array([[run.best_at(axis, budget) for run in own] for own in runs]))
+        # Runs under the config's budget count whole, though a clock stops a moment late.
+        cut = np.inf if given else _shortest([run for own in runs for run in own], axis)
+        budgets.append(given.on(instance) if given else cut)
+        values.append(np.array([[run.best_at(axis, cut) for run in own] for own in runs]))
         gaps.append(study.gap(instance, values[-1]))
         spent = np.array([[run.clock(axis)[-1] for run in own] for own in runs])
-        shares.append(np.divide(budget, spent, out=np.ones_like(spent), where=spent > budget))
+        shares.append(np.divide(cut, spent, out=np.ones_like(spent), where=spent > cut))
     return Cut(budgets, *(np.stack(part, axis=1) for part in (values, gaps, shares)))
 
 

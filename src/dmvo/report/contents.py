@@ -1,24 +1,20 @@
 """Which tables and figures an experiment gets. The Snakefile asks, so this stays light."""
 
-from collections.abc import Collection
 from pathlib import Path
 from typing import NamedTuple
 
-from dmvo.experiment.config import workflow_root
 from dmvo.experiment.plan import Plan, PlannedAlgorithm, PlannedInstance, digest
 from dmvo.report import paper
-from dmvo.report.paper import VARIANTS
 from dmvo.search.core.sources import source_hash
 
+PAPER, RESULTS, SIGNIFICANCE, RUNS = "The paper's claims", "Results", "Significance", "Runs"
+_OF_AN_INSTANCE = {"convergence": "Convergence", "gantt": "Gantt charts", "front": "Fronts"}
 _MOST_INSTANCES_WITH_FILES = 60
-_OF_FRONTS = "hypervolume", "igd-plus", "coverage", "size", "extremes", "normalisation", "points"
-_CATEGORIES = {"convergence": "Convergence", "gantt": "Gantt charts", "front": "Fronts"}
-# They search, but do not say how many schedules they look at.
-EXACT_SOLVERS = ("cpsat", "pyjobshop")
 
 
 class Item(NamedTuple):
     kind: str
+    # The section of the page that shows it.
     category: str
     # The slug of the instance, for what each instance has one of.
     instance: str | None = None
@@ -35,86 +31,118 @@ def version(plan: Plan) -> str:
     return f"{digest([plan.digest, quoted and quoted.read_bytes().hex()])[:16]} {code}"
 
 
-def ablation(plan: Plan) -> list[PlannedAlgorithm]:
-    """The paper's algorithms from the plainest to the whole, if there are two to compare."""
-    order = ("mvo", *VARIANTS)
-    found = [algorithm for name in order for algorithm in plan.algorithms if algorithm.name == name]
-    return found if len({algorithm.name for algorithm in found}) > 1 else []
-
-
 def is_large(plan: Plan) -> bool:
     """An instance's figures take a second as files, so many are drawn only on request."""
     return len(plan.instances) > _MOST_INSTANCES_WITH_FILES
 
 
 def tables(plan: Plan) -> list[Item]:
-    several, front = len(plan.algorithms) > 1, plan.goal.is_front
-    counting = [a for a in plan.algorithms if a.name not in EXACT_SOLVERS]
-    wanted = {
-        Item("claims", "Results"): paper.shares_its_aim(plan),
-        Item("readings", "Results"): len(paper.readings(plan)) > 1,
-        Item("table1", "Results"): not front,
-        Item("summary", "Results"): True,
-        Item("objectives", "Results"): not front and bool(plan.goal.stated),
-        **{Item(kind, "Results"): front for kind in _OF_FRONTS},
-        Item("mutual-coverage", "Results"): front and several,
-        Item("ablation", "Results"): not front and bool(ablation(plan)),
-        Item("rivals", "Results"): paper.has_rivals(plan),
-        Item("equal-budget", "Results"): len(counting) > 1,
-        Item("equal-time", "Results"): several,
-        Item("pairs", "Significance"): several,
-        Item("mann-whitney", "Significance"): several,
-        Item("parameters", "Runs"): True,
-        Item("versions", "Runs"): True,
-        Item("runs", "Runs"): True,
-    }
-    return [item for item, shown in wanted.items() if shown]
+    return [item for item, shown in _every_table(plan).items() if shown]
 
 
 def figures(plan: Plan) -> list[Item]:
-    mk04 = paper.shares_its_aim(plan) and plan.benchmark("mk04") is not None
-    wanted = {
-        Item("figure4", "Results"): mk04 and any(map(plan.as_published, VARIANTS)),
-        Item("figure5", "Results"): mk04 and plan.as_published("dmvo") is not None,
-        Item("progress", "Results"): plan.goal.is_front,
-        Item("gaps", "Results"): True,
-        Item("targets", "Results"): not plan.goal.is_front,
-        Item("ranks", "Significance"): len(plan.algorithms) > 1 and len(plan.instances) > 1,
-    }
-    return [item for item, shown in wanted.items() if shown] + [
-        Item(kind, _CATEGORIES[kind], instance.slug)
+    return [item for item, shown in _every_figure(plan).items() if shown] + [
+        Item(kind, _OF_AN_INSTANCE[kind], instance.slug)
         for instance in ([] if is_large(plan) else plan.instances)
         for kind in of_each_instance(plan)
     ]
 
 
+def _every_table(plan: Plan) -> dict[Item, bool]:
+    """In the order of the page, each with whether this experiment gets it."""
+    several, front = len(plan.algorithms) > 1, plan.goal.is_front
+    of_fronts = "hypervolume igd-plus coverage size extremes normalisation points"
+    return {
+        Item("claims", PAPER): bool(paper.claims(plan)),
+        Item("readings", PAPER): len(paper.readings(plan)) > 1,
+        Item("rivals", PAPER): paper.has_rivals(plan),
+        Item("summary", RESULTS): True,
+        Item("families", RESULTS): not front and bool(families(plan)),
+        Item("comparison", RESULTS): True,
+        Item("table1", RESULTS): not front,
+        Item("ablation", RESULTS): not front and bool(paper.ablation(plan)),
+        Item("objectives", RESULTS): not front and bool(plan.goal.stated),
+        **{Item(kind, RESULTS): front for kind in of_fronts.split()},
+        Item("mutual-coverage", RESULTS): front and several,
+        Item("equal-budget", RESULTS): several,
+        Item("evaluations", RESULTS): several,
+        Item("equal-time", RESULTS): several,
+        Item("mean-ranks", SIGNIFICANCE): _has_ranks(plan),
+        Item("pairs", SIGNIFICANCE): several,
+        Item("mann-whitney", SIGNIFICANCE): several,
+        Item("parameters", RUNS): True,
+        Item("versions", RUNS): True,
+        Item("runs", RUNS): True,
+    }
+
+
+def _every_figure(plan: Plan) -> dict[Item, bool]:
+    mk04 = bool(paper.claims(plan) and plan.benchmark("mk04"))
+    return {
+        Item("figure4", PAPER): mk04 and all(map(plan.as_published, paper.VARIANTS)),
+        Item("figure5", PAPER): mk04 and bool(plan.as_published("dmvo")),
+        Item("progress", RESULTS): plan.goal.is_front,
+        Item("gaps", RESULTS): True,
+        Item("targets", RESULTS): not plan.goal.is_front,
+        Item("ranks", SIGNIFICANCE): _has_ranks(plan),
+    }
+
+
+def _has_ranks(plan: Plan) -> bool:
+    has_quotes = any(quote.instance for quote in plan.presentation.quotes)
+    return len(plan.instances) > 1 and (len(plan.algorithms) > 1 or has_quotes)
+
+
+def families(plan: Plan) -> dict[str, list[int]]:
+    """The places of the instances of each of the catalogue's families that has several here."""
+    found: dict[str, list[int]] = {}
+    for place, instance in enumerate(plan.instances):
+        if instance.family:
+            found.setdefault(instance.family, []).append(place)
+    return found if any(len(places) > 1 for places in found.values()) else {}
+
+
 def figure(plan: Plan, name: str) -> Item:
     """Also one that is drawn only on request."""
     kind, _, instance = name.partition("-")
-    if kind in _CATEGORIES:
-        return Item(kind, _CATEGORIES[kind], instance)
-    return next(item for item in figures(plan) if item.name == name)
+    if kind in _OF_AN_INSTANCE:
+        return Item(kind, _OF_AN_INSTANCE[kind], instance)
+    return next(item for item in _every_figure(plan) if item.name == name)
 
 
 def of_each_instance(plan: Plan) -> tuple[str, str]:
     return "convergence", "front" if plan.goal.is_front else "gantt"
 
 
-def subject(plan: Plan, item: Item) -> tuple[PlannedInstance, list[PlannedAlgorithm]]:
-    """The instance and the algorithms of a figure that shows one instance."""
+def instance_in(plan: Plan, item: Item) -> PlannedInstance:
+    """Figures 4 and 5 show MK04."""
     if item.instance:
-        return next(i for i in plan.instances if i.slug == item.instance), plan.algorithms
-    names = VARIANTS if item.kind == "figure4" else ["dmvo"]
-    mk04 = next(instance for instance in plan.instances if instance.catalog_name == "mk04")
-    return mk04, paper.published(plan, *names)
+        return next(instance for instance in plan.instances if instance.slug == item.instance)
+    return next(instance for instance in plan.instances if instance.catalog_name == "mk04")
 
 
-def remove_others(folder: Path, names: Collection[str], suffixes: Collection[str]) -> None:
-    """Clear what an earlier selection left, which would pass for a result of this one."""
-    captions = (workflow_root() / "workflow" / "report").iterdir()
-    kinds = {path.stem for path in captions} - {"overview", "page", *_CATEGORIES}
-    prefixes = tuple(f"{kind}-" for kind in _CATEGORIES)
-    for path in folder.iterdir():
-        ours = path.stem in kinds or path.stem.startswith(prefixes)
-        if ours and path.suffix in suffixes and path.stem not in names:
-            path.unlink()
+def algorithms_in(plan: Plan, item: Item) -> list[PlannedAlgorithm]:
+    """Those that a figure shows, in the config's order if it chooses them."""
+    if item.category == PAPER:
+        return paper.published(plan, *(paper.VARIANTS if item.kind == "figure4" else ["dmvo"]))
+    by_label = {algorithm.label: algorithm for algorithm in plan.algorithms}
+    return [by_label[label] for label in plan.presentation.shown.get(item.kind, by_label)]
+
+
+def remove_other_tables(plan: Plan) -> None:
+    others = [item.name for item, shown in _every_table(plan).items() if not shown]
+    _remove(plan.report_folder / "tables", others, (".csv", ".md", ".tex"))
+
+
+def remove_other_figures(plan: Plan) -> None:
+    folder, kept = plan.report_folder / "figures", {item.name for item in figures(plan)}
+    drawn = {path.stem for kind in _OF_AN_INSTANCE for path in folder.glob(f"{kind}-*")}
+    others = (drawn | {item.name for item in _every_figure(plan)}) - kept
+    _remove(folder, sorted(others), (".pdf", ".png", ".txt"))
+
+
+def _remove(folder: Path, names: list[str], suffixes: tuple[str, ...]) -> None:
+    """What an earlier selection left would pass for a result of this one."""
+    for name in names:
+        for suffix in suffixes:
+            (folder / f"{name}{suffix}").unlink(missing_ok=True)

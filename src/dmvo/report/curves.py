@@ -1,4 +1,4 @@
-"""The content of a convergence plot, whichever way it is then drawn."""
+"""The content of a convergence plot, for seaborn's figure and for the page's own SVG."""
 
 from collections.abc import Sequence
 from operator import methodcaller
@@ -8,18 +8,22 @@ import numpy as np
 
 from dmvo.experiment.plan import PlannedAlgorithm, PlannedInstance
 from dmvo.problem.arrays.shop import Array
-from dmvo.report.study import Axis, Run, Study
+from dmvo.report import paper
+from dmvo.report.scales import Scale
+from dmvo.report.study import COSTS, Axis, Run, Study
 
 # A logarithmic axis spans at least this factor, so that it shows two powers of ten.
 LEAST_SPAN = 100
 
 
 class Curve(NamedTuple):
-    """The mean best value, which holds from each moment until the next."""
+    """The runs' best values so far, which hold from each moment until the next."""
 
     algorithm: PlannedAlgorithm
     moments: Array
     means: Array
+    # The lower and the upper one, as two rows.
+    quartiles: Array
 
 
 class Panel(NamedTuple):
@@ -28,48 +32,60 @@ class Panel(NamedTuple):
     curves: list[Curve]
 
 
-def panels(
+class Convergence(NamedTuple):
+    panels: list[Panel]
+    # The value to reach, if one is known.
+    known: float | None
+    scale: Scale
+
+
+def on_instance(
     study: Study,
     instance: PlannedInstance,
     algorithms: Sequence[PlannedAlgorithm],
     most_runs: int | None = None,
-) -> list[Panel]:
-    # An iteration of a population and one of a tabu search do not share a scale.
-    generational = [a for a in algorithms if a.origin == "paper"]
-    counted = [a for a in algorithms if study.follows(a, "evaluations")]
-    members: dict[Axis, Sequence[PlannedAlgorithm]] = {
-        "iterations": generational or counted,
-        "evaluations": counted,
-        "seconds": algorithms if len(counted) < len(algorithms) else [],
-    }
-    if study.plan.goal.is_front:
-        members = {"evaluations": counted, "seconds": algorithms}
-    found = []
-    for axis, shown in members.items():
-        logarithmic = axis != "iterations" or not generational
-        curves = []
+) -> Convergence:
+    panels = []
+    for axis, shown in _members(study, algorithms).items():
+        logarithmic, curves = axis != "iterations", []
         for algorithm in shown:
             runs = study.runs(instance, algorithm)[:most_runs]
             moments = _moments(runs, axis, logarithmic, study.curve_points)
-            means = np.mean([run.best_at(axis, moments) for run in runs], axis=0)
-            curves.append(Curve(algorithm, moments, means))
-        found += [Panel(axis, logarithmic, curves)] if curves else []
-    return found
+            curves.append(_curve(algorithm, moments, [run.best_at(axis, moments) for run in runs]))
+        panels += [Panel(axis, logarithmic, curves)] if curves else []
+    return _scaled(study, panels, study.known(instance))
 
 
-def overall_panels(study: Study) -> list[Panel]:
+def overall(study: Study, algorithms: Sequence[PlannedAlgorithm]) -> Convergence:
     """Over all instances, the percentage that the runs have reached: 100 less their gap."""
-    axes: tuple[Axis, ...] = ("evaluations", "seconds")
-    found = []
-    for axis in axes:
+    panels = []
+    for axis in COSTS:
         curves = []
-        for algorithm in study.plan.algorithms:
-            if axis == "seconds" or study.follows(algorithm, axis):
+        for algorithm in algorithms:
+            if axis == "seconds" or study.has_progress(algorithm, axis):
                 moments = _moments(study.runs_of(algorithm), axis, True, study.curve_points)
                 gaps = study.gaps(algorithm, methodcaller("best_at", axis, moments))
-                curves.append(Curve(algorithm, moments, 100 - gaps.mean(axis=(0, 1))))
-        found += [Panel(axis, True, curves)] if curves else []
-    return found
+                curves.append(_curve(algorithm, moments, list(100 - np.concatenate(list(gaps)))))
+        panels += [Panel(axis, True, curves)] if curves else []
+    return _scaled(study, panels, 100)
+
+
+def _members(
+    study: Study, algorithms: Sequence[PlannedAlgorithm]
+) -> dict[Axis, Sequence[PlannedAlgorithm]]:
+    """Which algorithms each axis can show."""
+    counted = [a for a in algorithms if study.has_progress(a, "evaluations")]
+    # An iteration of the paper's population and one of any other search do not share a scale.
+    generational = [a for a in algorithms if a.origin == "paper"]
+    is_side_issue = len(generational) < 2 or paper.is_a_users_study(study.plan)
+    if len(generational) < len(algorithms) and is_side_issue:
+        generational = []
+    by_time = len(counted) < len(algorithms) or not generational or study.budget_in("seconds")
+    return {
+        "iterations": generational,
+        "evaluations": counted,
+        "seconds": algorithms if by_time else [],
+    }
 
 
 def _moments(runs: list[Run], axis: Axis, logarithmic: bool, most: int) -> Array:
@@ -83,13 +99,15 @@ def _moments(runs: list[Run], axis: Axis, logarithmic: bool, most: int) -> Array
     return (np.geomspace if logarithmic else np.linspace)(first, moments[-1], most)
 
 
-def tick_label(value: float) -> str:
-    for size, suffix in (1e9, "G"), (1e6, "M"), (1e3, "k"):
-        if value >= size:
-            return f"{value / size:g}{suffix}"
-    return f"{value:g}"
+def _curve(algorithm: PlannedAlgorithm, moments: Array, by_run: list[Array]) -> Curve:
+    quartiles = np.quantile(by_run, [0.25, 0.75], axis=0)
+    return Curve(algorithm, moments, np.mean(by_run, axis=0), quartiles)
 
 
-def value_label(value: float) -> str:
-    """In full, unless that is too wide for the margin."""
-    return tick_label(value) if value >= 1e5 else f"{value:z.6g}"
+def _scaled(study: Study, panels: list[Panel], known: float | None) -> Convergence:
+    curves = [curve for panel in panels for curve in panel.curves]
+    values = np.concatenate([part for one in curves for part in (one.means, *one.quartiles)])
+    finals = {curve.algorithm.label: curve.means[-1] for curve in curves}
+    best = values.min() if study.direction > 0 else values.max()
+    origin = float(best if known is None else known)
+    return Convergence(panels, known, Scale.of(values, list(finals.values()), origin))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from dmvo.experiment.records import Record
 from dmvo.problem.arrays.shop import Array
 from dmvo.problem.times import Time
 from dmvo.report.budgets import cut_off
+from dmvo.report.labels import sentences
 from dmvo.report.study import Axis, Criterion, Run, Study, common_fields
 
 Vector = tuple[Time, ...]
@@ -73,7 +75,8 @@ def _front_run(record: Record, goal: Goal, normaliser: Normaliser) -> FrontRun:
 
 class FrontStudy(Study):
     places = 4
-    known_as = "the reference"
+    direction = -1
+    known_as = "reference front"
     # Each point of a curve costs a hypervolume for every run.
     curve_points = 40
     label, curve_label = "hypervolume", "Hypervolume"
@@ -99,7 +102,9 @@ class FrontStudy(Study):
 
     @property
     def scale_note(self) -> str:
-        return f"{METHOD} The figures change with the runs that are compared.{self.power_note}"
+        return sentences(
+            METHOD, "The figures change with the runs that are compared.", self.power_note
+        )
 
     def known(self, instance: PlannedInstance) -> float:
         return self._volumes[instance.name]
@@ -113,18 +118,25 @@ class FrontStudy(Study):
         flat = np.array([run.scores[name] for _, _, run in self.every_run()], dtype=float)
         return flat.reshape(len(plan.instances), len(plan.algorithms), len(plan.seeds))
 
+    @cached_property
+    def criterion(self) -> Criterion:
+        # Rounded, so that equal fronts tie.
+        return Criterion(self.label, -self.scores("hypervolume").round(12), self.all_gaps())
+
+    @cached_property
     def criteria(self) -> list[Criterion]:
-        found = []
+        found, algorithms = [self.criterion], self.plan.algorithms
         for name, one in INDICATORS.items():
-            runs = self.scores(name) * (-1 if one.larger_is_better else 1)
-            means = self.mean_gaps() if name == "hypervolume" else runs.mean(axis=2).round(9)
-            # Rounded, so that equal fronts tie.
-            found.append(Criterion(one.label, runs.round(12), means))
-        algorithms = self.plan.algorithms
+            if name != "hypervolume":
+                scores = self.scores(name) * (-1 if one.larger_is_better else 1)
+                found.append(Criterion(one.label, scores.round(12), scores))
         for axis, label in _AT_EQUAL.items():
-            if all(self.follows(algorithm, axis) for algorithm in algorithms):
+            # Under the config's budget, the final fronts are those at equal cost.
+            if not (
+                self.budget_in(axis) or any(self.why_not_compared(a, axis) for a in algorithms)
+            ):
                 gaps = cut_off(self, algorithms, axis).gaps.swapaxes(0, 1)
-                found.append(Criterion(label, gaps.round(9), gaps.mean(axis=2).round(9)))
+                found.append(Criterion(label, gaps.round(9), gaps))
         return found
 
     def covers(self, first: PlannedAlgorithm, second: PlannedAlgorithm) -> float:

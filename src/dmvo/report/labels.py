@@ -1,7 +1,7 @@
-"""Words for tables and figures, and line breaks for long labels, such as those of a sweep."""
+"""Wording for tables and captions, and line breaks for long labels, such as those of a sweep."""
 
 import re
-from collections.abc import Sized
+from collections.abc import Iterable, Sized
 from functools import cache
 
 _WIDTH = 22
@@ -22,5 +22,15 @@ def counted(items: Sized, noun: str) -> str:
     return f"{len(items)} {noun}{'s' * (len(items) != 1)}"
 
 
+def listed(names: Iterable[str]) -> str:
+    *others, last = names
+    return f"{', '.join(others)} and {last}" if others else last
+
+
 def capital(text: str) -> str:
     return text[:1].upper() + text[1:]
+
+
+def sentences(*parts: object) -> str:
+    """Joins those that apply: `condition and "Text."` is left out where the condition fails."""
+    return " ".join(part for part in parts if isinstance(part, str) and part)

@@ -1,6 +1,7 @@
 """What Fang Heng and Zhu Jianhong report, and which parts of an experiment stand beside it."""
 
 from decimal import Decimal
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -32,13 +33,54 @@ OPEN_POINTS = ("tries", "normalisation", "resort")
 READINGS_TABLE = "reports/reference/readings/tables/readings.csv"
 
 
+def is_a_users_study(plan: Plan) -> bool:
+    """Whether the report is about some other algorithm than the paper's."""
+    control = next((a for a in plan.algorithms if a.label == plan.presentation.control), None)
+    has_another_control = control is not None and control.name != "dmvo"
+    return has_another_control or any(a.origin == "user" for a in plan.algorithms)
+
+
+def marks_ours(plan: Plan) -> bool:
+    """In a user's study, "ours" would be taken for the user's."""
+    return not is_a_users_study(plan) and any(a.origin == "paper" for a in plan.algorithms)
+
+
 def shares_its_aim(plan: Plan) -> bool:
     """Whether the runs minimise the makespan, and so say anything about the paper."""
     return not plan.stand_in and not plan.goal.stated
 
 
+def repeats_it(plan: Plan) -> bool:
+    """Whether the experiment is the paper's, or a part of it, or that and more."""
+    dmvo = plan.as_published("dmvo")
+    return (
+        shares_its_aim(plan)
+        and not (plan.budget or is_a_users_study(plan))
+        and plan.presentation.control in (None, dmvo and dmvo.label)
+        and any(map(plan.benchmark, PAPER))
+    )
+
+
+def claims(plan: Plan) -> list[int]:
+    """The numbers of the claims that the experiment has the algorithms for."""
+    if not repeats_it(plan):
+        return []
+    found = [1] if readings(plan) else []
+    for number, pair in enumerate(pairwise(VARIANTS), start=2):
+        found += [number] if all(map(plan.as_published, pair)) else []
+    found += [6, 7] if has_rivals(plan) else []
+    return sorted([*found, 5]) if found and plan.as_published("dmvo") else found
+
+
 def has_its_instances(plan: Plan) -> bool:
     return shares_its_aim(plan) and all(plan.benchmark(name) for name in PAPER)
+
+
+def ablation(plan: Plan) -> list[PlannedAlgorithm]:
+    """The paper's algorithms from the plainest to the whole, if there are two to compare."""
+    order = ("mvo", *VARIANTS)
+    found = [algorithm for name in order for algorithm in plan.algorithms if algorithm.name == name]
+    return found if len({algorithm.name for algorithm in found}) > 1 else []
 
 
 def is_its_benchmark(plan: Plan) -> bool:
@@ -51,13 +93,15 @@ def published(plan: Plan, *names: str) -> list[PlannedAlgorithm]:
 
 
 def has_rivals(plan: Plan) -> bool:
-    return shares_its_aim(plan) and bool(published(plan, "dmvo") and published(plan, *RIVALS))
+    return repeats_it(plan) and bool(published(plan, "dmvo") and published(plan, *RIVALS))
 
 
 def readings(plan: Plan) -> list[PlannedAlgorithm]:
     """DMVO as we read the paper, and then under other readings, if claim 1 can be judged."""
     ours = plan.as_published("dmvo")
-    if not (ours and has_its_instances(plan) and len(plan.seeds) >= PAPER_RUNS):
+    if not (
+        ours and repeats_it(plan) and has_its_instances(plan) and len(plan.seeds) >= PAPER_RUNS
+    ):
         return []
     found: dict[object, PlannedAlgorithm] = {}
     for other in ours, *plan.algorithms:

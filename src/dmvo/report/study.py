@@ -4,21 +4,23 @@ import hashlib
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from functools import cached_property
+from typing import Any, Literal
 
 import numpy as np
 
 from dmvo.catalogue.catalog import Entry, catalog
-from dmvo.experiment.plan import Goal, Plan, PlannedAlgorithm, PlannedInstance
-from dmvo.experiment.records import Record, read_batch, read_run
+from dmvo.experiment.plan import Budget, Goal, Plan, PlannedAlgorithm, PlannedInstance
+from dmvo.experiment.records import Record, read_batch, read_run, why_not_comparable
 from dmvo.io.exact_json import dumps
 from dmvo.problem.arrays.shop import Array
 from dmvo.problem.measures import MEASURES
 from dmvo.problem.schedule import Schedule
 from dmvo.problem.times import Time
-from dmvo.report.contents import EXACT_SOLVERS
+from dmvo.report import paper
 
 Axis = Literal["iterations", "evaluations", "seconds"]
+COSTS: tuple[Axis, ...] = ("evaluations", "seconds")
 _COLUMN = {"iterations": 0, "evaluations": 1, "seconds": 2}
 
 
@@ -37,8 +39,8 @@ class Run:
     # It stopped because nothing better exists.
     proved: bool
     lower_bound: Time
-    # The better run has the smaller one. Later priorities break ties.
-    merit: tuple[Time, ...]
+    # The value of each of the objective's priorities.
+    values: tuple[Time, ...]
     # What the manifest says of it.
     outcome: Mapping[str, Any]
     schedule_hash: str
@@ -69,7 +71,7 @@ def common_fields(record: Record, goal: Goal) -> dict[str, Any]:
         "version": record.code["dmvo"],
         "source_hash": record.code["source_hash"],
         "proved": record.stopped_by == "lower bound" or record.complete,
-        "merit": record.values,
+        "values": record.values,
         "outcome": outcome(record, goal),
     }
 
@@ -85,14 +87,15 @@ def outcome(record: Record, goal: Goal) -> dict[str, Any]:
     return stated | {"makespan": record.makespan}
 
 
-class Criterion(NamedTuple):
-    """Something to test the algorithms on. Smaller is better."""
+@dataclass(frozen=True, eq=False)
+class Criterion:
+    """Something to test the algorithms on, by instance, algorithm and seed. Smaller is better."""
 
     name: str
-    # By instance, algorithm and seed. Only their order within an instance counts.
-    runs: Array
-    # By instance and algorithm, on a scale that the instances share.
-    means: Array
+    # Only the order within an instance counts.
+    order: Array
+    # On a scale that the instances share.
+    gaps: Array
 
 
 class Study:
@@ -100,12 +103,17 @@ class Study:
 
     # The decimals of a mean value.
     places = 2
+    # -1 where a larger value is better.
+    direction = 1
     # What plots call the value of `known`.
-    known_as = "UB"
-    curve_points = 300
+    known_as = "best known"
+    curve_points = 200
 
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
+        self._marks_ours = paper.marks_ours(plan)
+        # By label and unit, why the records of an algorithm cannot be compared at equal cost.
+        self._objections: dict[tuple[str, str], str] = {}
         self._runs = {instance.name: self._load(instance) for instance in plan.instances}
         self._finals = {
             name: np.array([float(run.value) for own in by_label.values() for run in own])
@@ -113,8 +121,14 @@ class Study:
         }
 
     def _records(self, instance: PlannedInstance) -> dict[str, list[Record]]:
-        plan = self.plan
-        return {a.label: read_batch(plan.batch(instance.slug, a.slug)) for a in plan.algorithms}
+        found = {}
+        for algorithm in self.plan.algorithms:
+            records = read_batch(self.plan.batch(instance.slug, algorithm.slug))
+            found[algorithm.label] = records
+            for unit in COSTS:
+                if reason := why_not_comparable(algorithm, records, unit):
+                    self._objections.setdefault((algorithm.label, unit), reason)
+        return found
 
     def _load(self, instance: PlannedInstance) -> dict[str, list[Run]]:
         records, goal = self._records(instance), self.plan.goal
@@ -138,7 +152,7 @@ class Study:
 
     @property
     def power_note(self) -> str:
-        return " The power figures are made up." * self.made_up_power
+        return "The power figures are made up." * self.made_up_power
 
     def runs(self, instance: PlannedInstance, algorithm: PlannedAlgorithm) -> list[Run]:
         return self._runs[instance.name][algorithm.label]
@@ -159,7 +173,16 @@ class Study:
         return np.array([float(run.value) for run in self.runs(instance, algorithm)])
 
     def best(self, instance: PlannedInstance, algorithm: PlannedAlgorithm) -> Time:
-        return min(run.value for run in self.runs(instance, algorithm))
+        values = (run.value for run in self.runs(instance, algorithm))
+        return min(values, key=lambda value: self.direction * value)
+
+    def lower_bound(self, instance: PlannedInstance) -> Time:
+        """The highest that the catalogue or any run has proved."""
+        entry, bounds = catalog().get(instance.catalog_name or ""), []
+        if entry and entry.objective == self.plan.goal.objective.name:
+            bounds.append(entry.lower_bound or 0)
+        runs = self._runs[instance.name].values()
+        return max(bounds + [run.lower_bound for own in runs for run in own])
 
     def known(self, instance: PlannedInstance) -> float | None:
         """The value that plots draw as the one to reach."""
@@ -202,47 +225,77 @@ class Study:
             ]
         )
 
-    def mean_gaps(self) -> Array:
-        """A row per instance, and a column per algorithm. Rounded, so that ties are ties."""
-        return np.array([self.gaps(a).mean(axis=1) for a in self.plan.algorithms]).T.round(9)
+    def all_gaps(self) -> Array:
+        """By instance, algorithm and seed."""
+        shape = len(self.plan.algorithms), len(self.plan.seeds)
+        by_instance = (self.gap(one, self._finals[one.name]) for one in self.plan.instances)
+        return np.array([gaps.reshape(shape) for gaps in by_instance])
 
-    def criteria(self) -> list[Criterion]:
+    @cached_property
+    def criterion(self) -> Criterion:
+        """The final value. Later priorities break its ties on an instance."""
         places = []
         for by_label in self._runs.values():
-            merits = [[run.merit for run in own] for own in by_label.values()]
-            place = {merit: at for at, merit in enumerate(sorted(set().union(*merits)))}
-            places.append([[place[merit] for merit in own] for own in merits])
-        return [Criterion(self.label, np.array(places), self.mean_gaps())]
+            results = [[run.values for run in own] for own in by_label.values()]
+            place = {values: at for at, values in enumerate(sorted(set().union(*results)))}
+            places.append([[place[values] for values in own] for own in results])
+        return Criterion(self.label, np.array(places), self.all_gaps())
 
-    def follows(self, algorithm: PlannedAlgorithm, axis: Axis) -> bool:
-        """Whether its progress can be followed. A rule that builds one schedule makes none."""
-        if algorithm.name in EXACT_SOLVERS:
-            return axis == "seconds"
+    @cached_property
+    def criteria(self) -> list[Criterion]:
+        return [self.criterion]
+
+    def budget_in(self, axis: Axis) -> Budget | None:
+        budget = self.plan.budget
+        return budget if budget and budget.unit == axis else None
+
+    def why_not_compared(self, algorithm: PlannedAlgorithm, axis: Axis) -> str | None:
+        """Why it cannot stand beside the others at equal evaluations or seconds."""
+        if reason := self._objections.get((algorithm.label, axis)):
+            return reason
+        if axis == "evaluations" and not self.counts_evaluations(algorithm):
+            return "it decodes one schedule at most, and reports no count of its own"
+        if not (self.budget_in(axis) or self.has_progress(algorithm, axis)):
+            return "it gives only its final schedule, so its runs cannot be cut short"
+        return None
+
+    def counts_evaluations(self, algorithm: PlannedAlgorithm) -> bool:
+        """A search with a decoder of its own may call ours once, for its result."""
         if algorithm.origin == "user":
             return any(run.evaluations > 1 for run in self.runs_of(algorithm))
+        return algorithm.has_evaluations
+
+    def has_progress(self, algorithm: PlannedAlgorithm, axis: Axis) -> bool:
+        """Whether its runs can be followed. A rule that builds one schedule makes none."""
+        if axis != "seconds" and not self.counts_evaluations(algorithm):
+            return False
+        if algorithm.origin == "user":
+            return any(np.ptp(run.clock(axis)) for run in self.runs_of(algorithm))
         return algorithm.name != "dispatch"
+
+    def shown(self, algorithm: PlannedAlgorithm) -> str:
+        """The label, which beside the paper's algorithms tells our additions from them."""
+        return algorithm.label + " (ours)" * (self.whose(algorithm) == "ours")
+
+    def whose(self, algorithm: PlannedAlgorithm) -> str:
+        if algorithm.name == "nsga2":
+            # Only its operators and the decoder are ours.
+            return "pymoo's"
+        names = {"paper": "the paper's", "user": "yours"}
+        if not self._marks_ours:
+            names |= {"paper": "built in", "ours": "built in"}
+        return names.get(algorithm.origin, algorithm.origin)
 
     def best_schedule(
         self, instance: PlannedInstance, algorithms: Sequence[PlannedAlgorithm]
     ) -> tuple[Schedule, str]:
         """With a title that says which run found it."""
         pairs = [(one, run) for one in algorithms for run in self.runs(instance, one)]
-        algorithm, run = min(pairs, key=lambda pair: pair[1].merit)
+        algorithm, run = min(pairs, key=lambda pair: pair[1].values)
         record = read_run(self.plan.batch(instance.slug, algorithm.slug), run.seed)
-        title = f"{instance.name}: {self.label} {run.value} by {shown(algorithm)}, seed {run.seed}"
+        finder = f"{self.shown(algorithm)}, seed {run.seed}"
+        title = f"{instance.name}: {self.label} {run.value} by {finder}"
         return Schedule(record.rows), title + "; power figures made up" * self.made_up_power
-
-
-def whose(algorithm: PlannedAlgorithm) -> str:
-    if algorithm.name == "nsga2":
-        # Only its operators and the decoder are ours.
-        return "pymoo's"
-    return {"paper": "the paper's", "user": "yours"}.get(algorithm.origin, algorithm.origin)
-
-
-def shown(algorithm: PlannedAlgorithm) -> str:
-    """The label, which tells our additions from the paper's algorithms."""
-    return f"{algorithm.label} (ours)" if whose(algorithm) == "ours" else algorithm.label
 
 
 def with_best_known(plan: Plan) -> list[PlannedInstance]:
@@ -250,7 +303,7 @@ def with_best_known(plan: Plan) -> list[PlannedInstance]:
 
 
 def provenance(instance: PlannedInstance) -> str:
-    """How we came by the value, where no maintained collection has it."""
+    """How we came by the best known value, where no maintained collection has it."""
     entry = _entry(instance)
     return entry.bounds if entry and entry.bounds != "current" else ""
 

@@ -1,56 +1,64 @@
-"""The frame that line plots share: a legend on top, and axes below it."""
+"""What the statistical figures share: their size, legend and axes."""
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Literal, NamedTuple
 
-from matplotlib.axis import Axis
+import matplotlib
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullLocator
 
 from dmvo.experiment.colours import look
-from dmvo.experiment.plan import Plan, PlannedAlgorithm
+from dmvo.experiment.plan import PlannedAlgorithm
 from dmvo.plotting.style import COLUMN_WIDTH
 from dmvo.plotting.text import width_in_ems
-from dmvo.report.curves import tick_label
-from dmvo.report.study import shown
-
-_LEGEND_POINTS = 7
-
-
-def figure_with_legend(plan: Plan, algorithms: Sequence[PlannedAlgorithm], height: float) -> Figure:
-    """One column wide, with `height` inches free below the legend."""
-    labels = list(map(shown, algorithms))
-    columns, legend_inches = legend_shape(labels, COLUMN_WIDTH)
-    figure = Figure(figsize=(max(COLUMN_WIDTH, _entry_inches(labels)), height + legend_inches))
-    lines = [Line2D([], [], linewidth=1.4, **look(plan, algorithm)) for algorithm in algorithms]
-    figure.legend(
-        lines, labels, loc="upper center", ncols=columns, columnspacing=1, borderaxespad=0.1
-    )
-    return figure
+from dmvo.report.labels import wrapped
+from dmvo.report.scales import Scale, short_label, value_label
+from dmvo.report.study import Study
 
 
-def legend_shape(labels: Sequence[str], width: float) -> tuple[int, float]:
-    """The number of its columns, and its height in inches."""
-    columns = max(1, min(len(labels), int(width / _entry_inches(labels))))
-    return columns, 0.08 + 0.145 * math.ceil(len(labels) / columns)
+class Drawing(NamedTuple):
+    figure: Figure
+    caption: str
 
 
-def _entry_inches(labels: Sequence[str]) -> float:
-    return (0.9 * max(map(width_in_ems, labels)) + 3.3) * _LEGEND_POINTS / 72
+def new_figure(study: Study, height: float, width: float = COLUMN_WIDTH) -> Figure:
+    """In inches, at the usual font size. The config's width replaces that of one column."""
+    if width == COLUMN_WIDTH:
+        width = study.plan.presentation.width or width
+    return Figure((width, height * matplotlib.rcParams["font.size"] / 8), layout="constrained")
 
 
-def add_axes(figure: Figure, bottom: float, height: float, more_label_lines: int = 0) -> Any:
-    """Placed in inches, because automatic layout is too slow for hundreds of figures."""
-    width, total = figure.get_size_inches()
-    left = 0.58 + 0.135 * more_label_lines
-    ax = figure.add_axes((left / width, bottom / total, 1 - (left + 0.14) / width, height / total))
-    ax.grid(True)
-    return ax
+def keys_of(study: Study, algorithms: Sequence[PlannedAlgorithm]) -> dict[str, Line2D]:
+    return {study.shown(a): Line2D([], [], lw=1.4, **look(study.plan, a)) for a in algorithms}
 
 
-def label_powers_of_ten(axis: Axis) -> None:
-    axis.set_major_locator(LogLocator(numticks=7))
-    axis.set_minor_locator(NullLocator())
-    axis.set_major_formatter(lambda value, _: tick_label(value))
+def add_legend(figure: Figure, keys: dict[str, Line2D]) -> None:
+    """Above the axes, for which the figure grows."""
+    width, height = figure.get_size_inches()
+    em = matplotlib.rcParams["font.size"] * 0.85 / 72
+    fits = [(0.9 * width_in_ems(label) + 3.3) * em <= width for label in keys]
+    lines = [[label] if fit else wrapped(label) for label, fit in zip(keys, fits, strict=True)]
+    widest = (0.9 * max(width_in_ems(line) for own in lines for line in own) + 3.3) * em
+    columns = max(1, min(len(keys), int(width / widest)))
+    labels = list(map("\n".join, lines))
+    figure.legend(keys.values(), labels, loc="outside upper center", ncols=columns, columnspacing=1)
+    rows = math.ceil(sum(map(len, lines)) / columns)
+    figure.set_size_inches(width, height + (1 + 1.5 * rows) * em)
+
+
+def set_scale(ax: Axes, which: Literal["x", "y"], scale: Scale) -> None:
+    if scale.unit:
+        getattr(ax, f"set_{which}scale")("function", functions=(scale.forward, scale.inverse))
+    ticks = scale.ticks()
+    getattr(ax, f"{which}axis").set_ticks(ticks, list(map(value_label, ticks)))
+    ax.set(**{f"{which}lim": scale.limits()})
+
+
+def set_logarithmic_x(ax: Axes) -> None:
+    ax.set_xscale("log")
+    ax.xaxis.set_major_locator(LogLocator(numticks=7))
+    ax.xaxis.set_minor_locator(NullLocator())
+    ax.xaxis.set_major_formatter(lambda value, _: short_label(value))

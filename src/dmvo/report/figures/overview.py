@@ -1,97 +1,213 @@
-"""Figures over all instances: gaps, targets reached over time, and ranks."""
+"""Figures over all instances: gaps, targets reached over time, and mean ranks."""
 
+from collections.abc import Sequence
 from itertools import combinations
 
 import numpy as np
-from matplotlib.figure import Figure
+import pandas as pd
+import seaborn as sns
+from matplotlib.axes import Axes
 
 from dmvo.experiment.colours import look
-from dmvo.plotting.style import COLUMN_WIDTH
-from dmvo.report.figures.frame import add_axes, figure_with_legend, label_powers_of_ten
-from dmvo.report.labels import wrapped
-from dmvo.report.statistics import Comparison, compare_instances, mean_ranks
-from dmvo.report.study import Study, shown
+from dmvo.report import contents, scores
+from dmvo.report.contents import Item
+from dmvo.report.figures.convergence import draw_lines
+from dmvo.report.figures.frame import (
+    Drawing,
+    add_legend,
+    keys_of,
+    new_figure,
+    set_logarithmic_x,
+    set_scale,
+)
+from dmvo.report.frames import runs_frame
+from dmvo.report.labels import counted, sentences, wrapped
+from dmvo.report.scales import Scale
+from dmvo.report.scores import Contender, Ranking
+from dmvo.report.significance import Overall, control_of, overall
+from dmvo.report.study import Study
 
 TARGET_GAPS = (0, 1, 2, 5, 10)
+_INK, _QUOTED = "#444444", "#999999"
+_MOST_RANKINGS = 4
 
 
-def gaps(study: Study) -> Figure:
-    algorithms = study.plan.algorithms
-    figure, labels = _row_per_algorithm(study, 0.3)
-    ax, line = figure.add_subplot(), {"color": "#444444", "linewidth": 0.7}
-    drawn = ax.boxplot(
-        [study.gaps(algorithm).ravel() for algorithm in algorithms],
-        orientation="horizontal",
-        tick_labels=labels,
-        widths=0.6,
-        patch_artist=True,
+def gaps(study: Study, item: Item) -> Drawing:
+    algorithms, runs = contents.algorithms_in(study.plan, item), runs_frame(study)
+    labels = [algorithm.label for algorithm in algorithms]
+    runs = runs[runs.algorithm.isin(labels)]
+    names, inches = _rows([study.shown(algorithm) for algorithm in algorithms], 0.3)
+    figure = new_figure(study, 0.5 + inches)
+    ax = sns.boxplot(
+        runs,
+        x="gap",
+        y="algorithm",
+        hue="algorithm",
+        order=labels,
+        palette={one.label: look(study.plan, one)["color"] for one in algorithms},
+        saturation=1,
+        width=0.6,
+        linecolor=_INK,
+        linewidth=0.7,
         showmeans=True,
-        boxprops={"edgecolor": line["color"], "linewidth": line["linewidth"]},
-        whiskerprops=line,
-        capprops=line,
-        medianprops=line,
-        flierprops={"markersize": 2, "mec": line["color"], "mew": 0.6},
+        boxprops={"alpha": 0.8},
+        flierprops={"markersize": 2, "markeredgewidth": 0.6},
         meanprops={"marker": "D", "markersize": 3, "mfc": "white", "mec": "black", "mew": 0.6},
+        legend=False,
+        ax=figure.add_subplot(),
     )
-    for box, algorithm in zip(drawn["boxes"], algorithms, strict=True):
-        box.set_facecolor((look(study.plan, algorithm)["color"], 0.75))
-    ax.invert_yaxis()
+    typical = runs.groupby("algorithm").gap.quantile(0.75)
+    scale = Scale.of(runs.gap.to_numpy(), list(typical), origin=0)
+    set_scale(ax, "x", scale)
+    ax.set_yticks(range(len(names)), names)
+    ax.set(xlabel="Gap of each run (%)", ylabel="")
     ax.grid(True, axis="x")
-    ax.set_xlabel("Gap of each run (%)")
-    return figure
+    caption = sentences(
+        f"The gap of every run on {counted(study.plan.instances, 'instance')}.",
+        "Boxes span the quartiles, and diamonds are means.",
+        scale.note("0"),
+        study.gap_note,
+        study.power_note,
+    )
+    return Drawing(figure, caption)
 
 
-def targets(study: Study) -> Figure:
-    plan = study.plan
-    figure = figure_with_legend(plan, plan.algorithms, 2.3)
-    ax = add_axes(figure, 0.42, 1.82)
-    runs = [[(i, run) for i in plan.instances for run in study.runs(i, a)] for a in plan.algorithms]
-    longest = max(max(run.seconds for own in runs for _, run in own), 0.01)
-    earliest = min(run.clock("seconds")[0] for own in runs for _, run in own)
+def targets(study: Study, item: Item) -> Drawing:
+    plan, algorithms = study.plan, contents.algorithms_in(study.plan, item)
+    runs = [run for algorithm in algorithms for run in study.runs_of(algorithm)]
+    longest = max(0.01, *(max(run.seconds, run.clock("seconds")[-1]) for run in runs))
+    earliest = min(run.clock("seconds")[0] for run in runs)
     moments = np.geomspace(min(max(earliest, 1e-4), longest / 100), longest, 200)
-    for algorithm, own in zip(plan.algorithms, runs, strict=True):
-        reached = np.array([study.gap(i, run.best_at("seconds", moments)) for i, run in own])
-        share = np.mean([reached <= target + 1e-9 for target in TARGET_GAPS], axis=(0, 1))
-        ax.plot(moments, 100 * share, linewidth=1.3, **look(plan, algorithm))
-    ax.set(xscale="log", ylim=(-2, 102), xlabel="Seconds", ylabel="Targets reached (%)")
-    label_powers_of_ten(ax.xaxis)
-    return figure
-
-
-def ranks(study: Study) -> Figure:
-    algorithms, scores = study.plan.algorithms, study.mean_gaps()
-    rank = mean_ranks(scores)
-    order = np.argsort(rank, kind="stable").tolist()
-    figure, labels = _row_per_algorithm(study, 0.24)
+    parts = []
+    for algorithm in algorithms:
+        reached = study.gaps(algorithm, lambda run: run.best_at("seconds", moments))
+        share = np.mean([(reached <= gap + 1e-9).mean(axis=(0, 1)) for gap in TARGET_GAPS], axis=0)
+        columns = {"Seconds": moments, "Targets reached (%)": 100 * share}
+        parts.append(pd.DataFrame({"algorithm": algorithm.label, **columns}))
+    figure = new_figure(study, 2.3)
     ax = figure.add_subplot()
-    for row, index in enumerate(order):
-        ax.plot(rank[index], row, "o", color=look(study.plan, algorithms[index])["color"])
-        ax.annotate(f"{rank[index]:.2f}", (rank[index], row), (6, -2.5), textcoords="offset points")
-    tests = compare_instances(scores)
-    groups = _undistinguished(order, tests) if tests[0].enough_data else []
-    for lane, (first, last) in enumerate(groups):
-        ax.plot([0.7 - 0.12 * lane] * 2, [first - 0.15, last + 0.15], color="black", linewidth=2)
-    if not tests[0].enough_data:
-        ax.set_title("Too few instances for a test")
-    ax.set_yticks(range(len(order)), [labels[index] for index in order])
-    ax.set_xticks(range(1, len(order) + 1, 1 + len(order) // 12))
-    ax.set_xlim(0.65 - 0.12 * len(groups), 1.15 * len(order) + 0.1)
-    ax.set(ylim=(len(order) - 0.5, -0.5), xlabel="Mean rank (1 is best)")
+    draw_lines(ax, study, pd.concat(parts, ignore_index=True), linewidth=1.3)
+    set_logarithmic_x(ax)
+    ax.set_ylim(-2, 102)
+    add_legend(figure, keys_of(study, algorithms))
+    caption = sentences(
+        f"Each run on {counted(plan.instances, 'instance')} has five targets: a gap of at most 10, "
+        "5, 2, 1 and 0 %. A line stays level once its runs have ended.",
+        study.power_note,
+    )
+    return Drawing(figure, caption)
+
+
+def ranks(study: Study, item: Item) -> Drawing:
+    chosen, rankings = contents.algorithms_in(study.plan, item), _worth_drawing(study)
+    rows = [
+        [
+            (contender, rank)
+            for contender, rank in zip(ranking.contenders, ranking.ranks, strict=True)
+            if contender.algorithm in (None, *chosen)
+        ]
+        for ranking in rankings
+    ]
+    heights = [0.5 + _rows([one.label for one, _ in own], 0.22)[1] for own in rows]
+    figure = new_figure(study, sum(heights))
+    axes = figure.subplots(len(rows), squeeze=False, height_ratios=heights).flat
+    marks = []
+    for ax, ranking, own in zip(axes, rankings, rows, strict=True):
+        own.sort(key=lambda row: row[1])
+        _draw_ranks(ax, study, ranking, own)
+        if not ranking.has_quotes:
+            marks.append(_mark_tests(ax, study, own))
+    caption = sentences(
+        f"Algorithms are ranked by their mean {study.label} on each instance. 1 is best.",
+        *marks,
+        any(ranking.has_quotes for ranking in rankings)
+        and "Squares are quoted figures, which are ranked over the instances that have them, "
+        "and not tested.",
+        len(chosen) < len(study.plan.algorithms) and "Algorithms that are not shown count too.",
+    )
+    return Drawing(figure, caption)
+
+
+def _worth_drawing(study: Study) -> list[Ranking]:
+    """Each brings in an algorithm that the ones before it lack. The table has them all."""
+    found: list[Ranking] = []
+    for ranking in scores.rankings(study):
+        seen = {contender.label for one in found for contender in one.contenders}
+        if not seen.issuperset(contender.label for contender in ranking.contenders):
+            found.append(ranking)
+    return found[:_MOST_RANKINGS]
+
+
+def _draw_ranks(
+    ax: Axes, study: Study, ranking: Ranking, rows: list[tuple[Contender, float]]
+) -> None:
+    frame = pd.DataFrame(
+        (row, rank, one.label, "measured" if one.algorithm else "quoted")
+        for row, (one, rank) in enumerate(rows)
+    ).set_axis(["row", "rank", "algorithm", "source"], axis="columns")
+    sns.scatterplot(
+        frame,
+        x="rank",
+        y="row",
+        hue="algorithm",
+        palette={
+            one.label: look(study.plan, one.algorithm)["color"] if one.algorithm else _QUOTED
+            for one, _ in rows
+        },
+        style="source",
+        markers={"measured": "o", "quoted": "s"},
+        linewidth=0,
+        legend=False,
+        ax=ax,
+    )
+    for row, (_, rank) in enumerate(rows):
+        ax.annotate(f"{rank:.2f}", (rank, row), (7, 0), textcoords="offset points", va="center")
+    count = len(ranking.contenders)
+    ax.set_yticks(range(len(rows)), _rows([one.label for one, _ in rows], 0)[0])
+    ax.set_xticks(range(1, count + 1, 1 + count // 12))
+    over = counted(ranking.instances, "instance")
+    of = " of the best runs" * (ranking.statistic == "best")
+    ax.set(xlabel=f"Mean rank{of} on {over}", ylabel="")
+    ax.set(xlim=(0.65, 1.18 * count + 0.1), ylim=(len(rows) - 0.5, -0.5))
     ax.grid(True, axis="x")
-    return figure
 
 
-def _row_per_algorithm(study: Study, least_inches: float) -> tuple[Figure, list[str]]:
-    """An empty figure, and labels that leave most of its width to the axes."""
-    lines = [wrapped(shown(algorithm)) for algorithm in study.plan.algorithms]
+def _mark_tests(ax: Axes, study: Study, rows: list[tuple[Contender, float]]) -> str:
+    """Shows the tests of the table of pairs, and returns how."""
+    plan, control = study.plan, control_of(study.plan)
+    if len(plan.algorithms) < 2:
+        return ""
+    tests = overall(study, study.criterion)
+    if any(one.obstacle == "too few" for one in tests.comparisons.values()):
+        return "The instances and runs are too few for a test."
+    order = [plan.algorithms.index(one.algorithm) for one, _ in rows if one.algorithm]
+    if control is None:
+        groups = _undistinguished(order, tests)
+        for lane, (first, last) in enumerate(groups):
+            ax.plot([0.7 - 0.12 * lane] * 2, [first - 0.15, last + 0.15], color="black", lw=2)
+        ax.set_xlim(left=0.65 - 0.12 * len(groups))
+        return f"A black bar joins algorithms that the tests do not tell apart ({tests.method})."
+    for row, (at, (_, rank)) in enumerate(zip(order, rows, strict=True)):
+        if at == control:
+            ax.axvline(rank, color=_INK, linewidth=0.6, linestyle="--", zorder=0.9)
+        elif tests.comparisons[control, at].winner is None:
+            ax.plot(rank, row, "o", color="white", markersize=3, markeredgewidth=0)
+    return (
+        f"The dashed line is the control, {plan.presentation.control}. A filled dot differs "
+        f"significantly from it, and a ring does not ({tests.method})."
+    )
+
+
+def _rows(labels: Sequence[str], least_inches: float) -> tuple[list[str], float]:
+    """Labels that leave most of the width to the axes, and the height of their rows."""
+    lines = list(map(wrapped, labels))
     row = max(least_inches, 0.1 + 0.125 * max(map(len, lines)))
-    figure = Figure(figsize=(COLUMN_WIDTH, 0.75 + row * len(lines)), layout="constrained")
-    return figure, list(map("\n".join, lines))
+    return list(map("\n".join, lines)), row * len(lines)
 
 
-def _undistinguished(order: list[int], tests: list[Comparison]) -> list[tuple[int, int]]:
+def _undistinguished(order: list[int], tests: Overall) -> list[tuple[int, int]]:
     """The longest stretches of the ranking within which no pair differs significantly."""
-    differ = {frozenset((test.first, test.second)) for test in tests if test.winner is not None}
+    differ = {frozenset(pair) for pair, one in tests.comparisons.items() if one.winner is not None}
     groups: list[tuple[int, int]] = []
     for first in range(len(order)):
         last = max(

@@ -9,7 +9,7 @@ from dmvo.io.atomic import write_atomically
 from dmvo.io.exact_json import dumps
 from dmvo.report import contents
 from dmvo.report.front_study import INDICATORS, study_of
-from dmvo.report.tables import budgets, claims, fronts, results, runs, significance
+from dmvo.report.tables import budgets, claims, comparison, fronts, results, runs, significance
 from dmvo.report.tables.latex import latex
 from dmvo.report.tables.model import Table
 
@@ -20,10 +20,14 @@ _BUILDERS: _Builders = {
     "rivals": claims.rivals,
     "table1": results.table1,
     "summary": results.summary,
+    "comparison": comparison.comparison,
+    "families": comparison.families,
     "objectives": runs.objectives,
     "ablation": results.ablation,
     "equal-budget": budgets.equal_budget,
+    "evaluations": budgets.evaluations,
     "equal-time": budgets.equal_time,
+    "mean-ranks": significance.mean_ranks,
     "pairs": significance.pairs,
     "mann-whitney": significance.mann_whitney,
     "parameters": runs.parameters,
@@ -50,5 +54,6 @@ def write_tables(plan: Plan) -> None:
         write_atomically(folder / f"{name}.csv", table.csv())
         write_atomically(folder / f"{name}.md", table.markdown())
         write_atomically(folder / f"{name}.tex", latex(table))
-    contents.remove_others(folder, tables, (".csv", ".md", ".tex"))
-    write_atomically(plan.folder / "tables.json", dumps({k: vars(v) for k, v in tables.items()}))
+    contents.remove_other_tables(plan)
+    stored = {name: table.stored() for name, table in tables.items()}
+    write_atomically(plan.folder / "tables.json", dumps(stored))

@@ -3,20 +3,25 @@
 import numpy as np
 
 from dmvo.report import paper
-from dmvo.report.claims import COLUMNS, duels, judge, measure
-from dmvo.report.study import Axis, Study, shown
+from dmvo.report.claims import duel, judge
+from dmvo.report.labels import listed, sentences
+from dmvo.report.readings import COLUMNS, measure
+from dmvo.report.study import COSTS, Study
 from dmvo.report.tables.budgets import budget_cell
 from dmvo.report.tables.model import Cell, Table, rounded
 from dmvo.report.tables.significance import verdict
 
 
 def claims(study: Study) -> Table:
-    rows: list[list[Cell]] = [[claim, *finding] for claim, finding in judge(study)]
-    note = (
-        "Verdicts are computed from this experiment's runs, with two-sided tests at the 5 % level."
+    judged, findings = paper.claims(study.plan), dict(enumerate(judge(study), start=1))
+    rows: list[list[Cell]] = [[findings[n][0], *findings[n][1]] for n in judged]
+    others = [str(number) for number in findings if number not in judged]
+    note = sentences(
+        "Verdicts are computed from this experiment's runs, with two-sided tests at the 5 % level.",
+        others and f"It lacks the runs to judge claim{'s' * (len(others) > 1)} {listed(others)}.",
     )
     columns = ["Claim", "Verdict", "Evidence"]
-    return Table("The paper's claims", note, columns, rows, prose=["Claim", "Evidence"])
+    return Table("Verdicts", note, columns, rows, prose=["Claim", "Evidence"])
 
 
 def readings(study: Study) -> Table:
@@ -42,25 +47,26 @@ def readings(study: Study) -> Table:
 
 
 def rivals(study: Study) -> Table:
-    axes: tuple[Axis, ...] = ("evaluations", "seconds")
     dmvo = paper.published(study.plan, "dmvo")[0].label
     rows: list[list[Cell]] = [
         [
-            shown(duel.rival),
+            study.shown(rival),
             axis,
-            budget_cell(float(np.mean(duel.cut.budgets)), axis),
-            *(round(100 * share) for share in duel.cut.shares.mean(axis=(1, 2))),
-            *map(rounded, duel.cut.gaps.mean(axis=(1, 2))),
-            *verdict(duel.test, [dmvo, shown(duel.rival)], "runs")[1:],
+            budget_cell(float(np.mean(cut.budgets)), axis),
+            *(round(100 * share) for share in cut.shares.mean(axis=(1, 2))),
+            *map(rounded, cut.gaps.mean(axis=(1, 2))),
+            *verdict(test, [dmvo, study.shown(rival)], "runs")[1:],
         ]
-        for axis in axes
-        for duel in duels(study, axis)
+        for axis in COSTS
+        for rival in paper.published(study.plan, *paper.RIVALS)
+        for cut, test, _ in [duel(study, rival, axis)]
     ]
     note = (
         "On each instance, the runs of DMVO and one rival are cut off at the evaluations or the "
         "seconds of the shortest. Budget is the mean of that, and Used the share of a run that "
         "lies before the cut: well below 100, an algorithm is seen before its late phase. The "
-        "rivals are our own implementations. Times depend on the machine and on its load."
+        "rivals are our own implementations. Times depend on the machine and on its load. Holm's "
+        "correction is over the same pairs as in the tests of the final results."
     )
     columns = ["Rival", "Equal", "Budget", *["DMVO", "Rival"] * 2, "Holm p", "Better"]
     groups = [("", 3), ("Used (%)", 2), ("Mean gap (%)", 2), ("", 2)]

@@ -5,8 +5,7 @@ from decimal import Decimal
 
 from dmvo.problem.measures import MEASURES
 from dmvo.report.front_study import INDICATORS, FrontStudy, Vector
-from dmvo.report.labels import capital, counted
-from dmvo.report.study import shown
+from dmvo.report.labels import capital, counted, sentences
 from dmvo.report.tables.model import Cell, Table, rounded
 from dmvo.report.tables.results import cost, source, unsolved
 
@@ -15,7 +14,7 @@ def summary(study: FrontStudy) -> Table:
     rows: list[list[Cell]] = [
         [
             algorithm.label,
-            source(algorithm),
+            source(study, algorithm),
             *(
                 rounded(study.scores(name)[:, at].mean(), one.places)
                 for name, one in INDICATORS.items()
@@ -31,7 +30,7 @@ def summary(study: FrontStudy) -> Table:
     )
     names = [capital(one.label) for one in INDICATORS.values()]
     columns = ["Algorithm", "Source", *names, "Mean gap (%)", "Seconds", "Evaluations"]
-    return Table("Summary", note + unsolved(study), columns, rows)
+    return Table("Summary", sentences(note, unsolved(study)), columns, rows)
 
 
 def indicator(study: FrontStudy, name: str) -> Table:
@@ -47,7 +46,7 @@ def indicator(study: FrontStudy, name: str) -> Table:
         footer += [rounded(mean, places), ""]
     note = f"Mean and standard deviation of {counted(plan.seeds, 'run')}. "
     note += f"{'Larger' if larger else 'Smaller'} is better."
-    groups = [("", 1), *((shown(algorithm), 2) for algorithm in plan.algorithms)]
+    groups = [("", 1), *((study.shown(algorithm), 2) for algorithm in plan.algorithms)]
     columns = ["Instance", *["Mean", "SD"] * len(plan.algorithms)]
     return Table(capital(label), f"{note} {study.scale_note}", columns, rows, [footer], groups)
 
@@ -55,14 +54,14 @@ def indicator(study: FrontStudy, name: str) -> Table:
 def mutual_coverage(study: FrontStudy) -> Table:
     algorithms = study.plan.algorithms
     rows: list[list[Cell]] = [
-        [shown(a), *(None if a == b else rounded(study.covers(a, b), 3) for b in algorithms)]
+        [study.shown(a), *(None if a == b else rounded(study.covers(a, b), 3) for b in algorithms)]
         for a in algorithms
     ]
     note = (
         "The share of the column's points that the row's front matches or dominates: C(A, B), "
-        f"as a mean over all pairs of runs with the same instance and seed.{study.power_note}"
+        f"as a mean over all pairs of runs with the same instance and seed. {study.power_note}"
     )
-    return Table("Coverage of each other", note, ["Algorithm", *map(shown, algorithms)], rows)
+    return Table("Coverage of each other", note, ["Algorithm", *map(study.shown, algorithms)], rows)
 
 
 def _columns(points: Iterable[Vector]) -> list[Vector]:
@@ -79,8 +78,8 @@ def extremes(study: FrontStudy) -> Table:
         for instance in plan.instances
     ]
     names = list(plan.goal.front)
-    groups = [("", 1), *((shown(algorithm), len(names)) for algorithm in plan.algorithms)]
-    note = f"The least value of each objective in any run's front.{study.power_note}"
+    groups = [("", 1), *((study.shown(algorithm), len(names)) for algorithm in plan.algorithms)]
+    note = f"The least value of each objective in any run's front. {study.power_note}"
     columns = ["Instance", *names * len(plan.algorithms)]
     return Table("The ends of the fronts", note, columns, rows, groups=groups)
 
@@ -101,11 +100,11 @@ def normalisation(study: FrontStudy) -> Table:
 
 def points(study: FrontStudy) -> Table:
     rows: list[list[Cell]] = [
-        [instance.name, *point, ", ".join(map(shown, finders))]
+        [instance.name, *point, ", ".join(map(study.shown, finders))]
         for instance in study.plan.instances
         for point, finders in study.finders(instance)
     ]
-    note = f"The points that no run of this experiment dominates.{study.power_note}"
+    note = f"The points that no run of this experiment dominates. {study.power_note}"
     return Table("Reference fronts", note, ["instance", *study.plan.goal.front, "found_by"], rows)
 
 

@@ -6,13 +6,13 @@ from dataclasses import replace
 from string import ascii_uppercase
 
 from dmvo.report.labels import wrapped
-from dmvo.report.tables.model import Cell, Table
+from dmvo.report.tables.model import Cell, Formatted, Table
 
 # TeX runs out of room on one long tabular, and cannot break it across pages.
 _MOST_LINES = 42
 # In points: the text of a plain article, a typical character, and the space beside a cell.
 _PAGE, _CHARACTER, _PADDING, _TIGHT_PADDING = 345, 4.25, 6, 4
-_WIDTHS = dict.fromkeys(f"{ascii_uppercase}mw%+=×", 6.3) | dict.fromkeys(" .,-()ilft", 2.9)
+_WIDTHS = dict.fromkeys(f"{ascii_uppercase}mw%+=×±−", 6.3) | dict.fromkeys(" .,-()ilft", 2.9)
 _PROSE_SHARE = 0.36
 _ESCAPES = {
     **{character: f"\\{character}" for character in "#$%&_{}"},
@@ -26,6 +26,9 @@ _ESCAPES = {
     "|": r"\textbar{}",
     "×": r"$\times$",
     "–": "--",
+    "−": "$-$",
+    "±": r"$\pm$",
+    "†": r"$\dagger$",
 }
 
 
@@ -105,6 +108,8 @@ def _width(table: Table, column: int) -> float:
 
 
 def _points(cell: Cell) -> float:
+    if isinstance(cell, Formatted):
+        return sum(_WIDTHS.get(c, _CHARACTER) for c in cell.text) * (1.15 if cell.is_bold else 1)
     return max(sum(_WIDTHS.get(c, _CHARACTER) for c in line) for line in wrapped(str(cell)))
 
 
@@ -160,6 +165,8 @@ def _cell(cell: Cell, alignment: str) -> str:
 
 
 def _escaped(cell: Cell) -> str:
+    if isinstance(cell, Formatted):
+        return rf"\textbf{{{_escaped(cell.text)}}}" if cell.is_bold else _escaped(cell.text)
     if not isinstance(cell, str):
         return "--" if cell is None else re.sub("^-", "$-$", str(cell))
     # pdflatex has no glyphs for other scripts, and would stop at them.

@@ -5,10 +5,22 @@ import math
 import re
 from dataclasses import dataclass, field
 from decimal import Decimal
+from typing import Any, NamedTuple
 
 from dmvo.io.sheets.delimited import format_csv
 
-Cell = str | int | Decimal | None
+
+class Formatted(NamedTuple):
+    """A figure as it is printed, such as 41.50 ± 0.71."""
+
+    text: str
+    is_bold: bool = False
+
+    def __str__(self) -> str:
+        return self.text
+
+
+Cell = str | int | Decimal | Formatted | None
 
 
 def rounded(value: float, places: int = 2) -> Decimal | None:
@@ -34,6 +46,18 @@ class Table:
     prose: list[str] = field(default_factory=list)
     # The columns that LaTeX leaves out, so that the others fit side by side.
     unprinted: list[str] = field(default_factory=list)
+    # What CSV gets in place of a table with formatted figures: a column for each number.
+    plain: "Table | None" = None
+
+    def stored(self) -> dict[str, Any]:
+        return vars(self) | {"plain": None}
+
+    @classmethod
+    def from_stored(cls, fields: dict[str, Any]) -> "Table":
+        table = cls(**fields)
+        for row in table.rows + table.footer:
+            row[:] = [Formatted(*cell) if isinstance(cell, list) else cell for cell in row]
+        return table
 
     @property
     def is_text(self) -> list[bool]:
@@ -55,7 +79,8 @@ class Table:
         return [(next((cell for cell in part if cell != ""), ""), len(part)) for part in parts]
 
     def csv(self) -> bytes:
-        return format_csv([self.flat_columns, *self.rows, *self.footer])
+        table = self.plain or self
+        return format_csv([table.flat_columns, *table.rows, *table.footer])
 
     def markdown(self) -> str:
         def line(row: list[Cell] | list[str]) -> str:
@@ -63,9 +88,10 @@ class Table:
 
         rule = line(["---" if text else "---:" for text in self.is_text])
         body = "".join(map(line, self.rows + self.footer))
-        return f"{line(self.flat_columns)}{rule}{body}\n{_markdown(self.note)}\n"
+        return f"{line(self.flat_columns)}{rule}{body}\n{_markdown(self.note.strip())}\n"
 
 
 def _markdown(cell: Cell) -> str:
     text = html.escape("–" if cell is None else str(cell), quote=False)
-    return re.sub(r"([\\`*_\[\]|$~])", r"\\\1", text)
+    text = re.sub(r"([\\`*_\[\]|$~])", r"\\\1", " ".join(text.splitlines()))
+    return f"**{text}**" if isinstance(cell, Formatted) and cell.is_bold else text

@@ -7,7 +7,8 @@ import numpy as np
 from dmvo import __version__
 from dmvo.experiment.plan import Plan
 from dmvo.problem.measures import MEASURES
-from dmvo.report.study import Study, shown
+from dmvo.report.labels import sentences
+from dmvo.report.study import Study
 from dmvo.report.tables.model import Cell, Table, rounded
 from dmvo.report.tables.results import best_known
 
@@ -20,7 +21,7 @@ def parameters(study: Study) -> Table:
     for algorithm in study.plan.algorithms:
         for run in study.runs_of(algorithm):
             spelt = ", ".join(f"{k}={v}" for k, v in run.parameters.items() if v is not None)
-            hashes[shown(algorithm), spelt].add(run.source_hash)
+            hashes[study.shown(algorithm), spelt].add(run.source_hash)
     rows: list[list[Cell]] = [[*key, " ".join(sorted(found))] for key, found in hashes.items()]
     note = f"Seeds: {', '.join(map(str, study.plan.seeds))}."
     columns = ["Algorithm", "Parameters", "Source hash"]
@@ -35,7 +36,9 @@ def versions(study: Study) -> Table:
         for instance in plan.instances:
             for run in study.runs(instance, algorithm):
                 made[run.version].append((instance.name, run.seed))
-        rows += [[shown(algorithm), v, len(runs), _which(plan, runs)] for v, runs in made.items()]
+        rows += [
+            [study.shown(algorithm), v, len(runs), _which(plan, runs)] for v, runs in made.items()
+        ]
     note = "The version of dmvo that made the runs. manifest.json names it for each run."
     if set(study.versions()) != {__version__}:
         note += " To solve those of other versions again, add --config other_versions=solve."
@@ -62,7 +65,7 @@ def objectives(study: Study) -> Table:
     rows: list[list[Cell]] = [
         [
             instance.name,
-            shown(algorithm),
+            study.shown(algorithm),
             *(
                 rounded(float(np.mean([float(run.scores.get(name, "nan")) for run in runs])))
                 for name in names
@@ -110,4 +113,4 @@ def runs(study: Study) -> Table:
         *fields,
         *others,
     ]
-    return Table("Every run", study.gap_note + study.power_note, columns, rows, keys=3)
+    return Table("Every run", sentences(study.gap_note, study.power_note), columns, rows, keys=3)
