@@ -1,9 +1,11 @@
 """Which runs stand after an upgrade or an edit."""
 
 import dataclasses
+import tarfile
 
 import pytest
-from support import Project, tiny
+import yaml
+from support import ROOT, Project, tiny
 
 import dmvo
 from dmvo.experiment import instances, plugins, records, upgrades
@@ -16,6 +18,13 @@ EQUATION_13 = "search/paper/parameters.py", "progress * (", "progress**2 * ("
 @pytest.fixture
 def old(tmp_path):
     return Project.of_release_0_1(tmp_path / "study")
+
+
+def of_release_0_2(folder, study):
+    """Made by that release, and packed without its figures. Never regenerate it."""
+    with tarfile.open(ROOT / "tests" / "data" / "study-0.2.0.tar.xz") as archive:
+        archive.extractall(folder, filter="data")
+    return Project(folder, **yaml.safe_load((folder / f"{study}.yaml").read_text()))
 
 
 def both_instances(*runs):
@@ -98,3 +107,37 @@ def test_an_edit_to_a_solver_counts_within_a_version_and_not_across(old, edit, m
         monkeypatch.setattr(module, "__version__", "9.0.0")
     assert old.solve() == []
     assert [run.fingerprint for run in old.solved()] == in_use
+
+
+@pytest.mark.parametrize(("study", "target"), [("late", "records"), ("front", "all")])
+def test_the_workflow_keeps_a_study_of_release_0_2(tmp_path, study, target):
+    project = of_release_0_2(tmp_path, study)
+    records, ids = project.records(), project.run_ids()
+    assert (len(records), len(ids)) == (12, 10)
+    assert "6 by dmvo 0.2.0" in project.run(target)
+    assert (project.records(), project.run_ids()) == (records, ids)
+
+
+def test_a_renamed_parameter_keeps_its_runs_under_either_name(tmp_path):
+    project = of_release_0_2(tmp_path, "late")
+    for name, value, solved in ("thrift", 0.2, 0), ("workload_weight", 0.2, 0), ("thrift", 0.3, 2):
+        project.config["algorithms"][1]["parameters"] = {"iterations": 500, name: value}
+        assert len(project.solve()) == solved
+
+
+def test_a_budget_makes_other_runs(old):
+    old.config |= {"algorithms": ["mine.py:shuffled"], "budget": {"evaluations": 50}}
+    assert old.solve() == both_instances("shuffled 1", "shuffled 2")
+
+
+def test_runs_whose_value_a_release_corrects_are_not_kept(tmp_path, monkeypatch):
+    def corrected(path, **options):
+        shop = dmvo.read(path, **options)
+        jobs = [dataclasses.replace(job, due=0) for job in shop.jobs]
+        return dmvo.Instance(jobs, list(map(shop.machine, shop.machines)), transport=shop.transport)
+
+    project = of_release_0_2(tmp_path, "late")
+    del project.config["algorithms"][:2]
+    monkeypatch.setattr(instances, "read", corrected)
+    with pytest.warns(UserWarning, match="read it as another shop"):
+        assert project.solve() == ["sampled 1", "sampled 2"]

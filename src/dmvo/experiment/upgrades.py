@@ -15,6 +15,8 @@ from dmvo.experiment.records import Record, read_record
 from dmvo.io.options import notify
 from dmvo.problem.checker import check
 from dmvo.problem.errors import DmvoError
+from dmvo.problem.measures import measure
+from dmvo.problem.schedule import Schedule
 
 # The records of 0.1.0 do not say which parameters the config gave.
 _PAPER = {"iterations": 200, "population": 100, "normalisation": "min-max"}
@@ -111,7 +113,15 @@ def _has_same_settings(batch: Batch, record: Record) -> bool:
 
 def _fits(batch: Batch, record: Record) -> bool:
     """A release may correct the way in which a user's file is read."""
-    return batch.instance.is_stored or not check(load(batch.instance), record.rows)
+    if batch.instance.is_stored:
+        return True
+    instance, schedule = load(batch.instance), Schedule(record.rows)
+    if check(instance, schedule):
+        return False
+    measured = measure(instance, schedule)
+    return all(
+        measured.get(name) == record.objectives[name] for name in batch.goal.objective.measures
+    )
 
 
 def _in_use(experiment: str) -> set[str]:
