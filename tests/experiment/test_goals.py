@@ -14,6 +14,8 @@ from dmvo.problem.front import Arrival, undominated
 from dmvo.problem.measures import measure
 
 SMALL = ROOT / "tests" / "data" / "shops" / "small.json"
+pytestmark = pytest.mark.slow
+
 SOURCE = """
 import random
 import dmvo

@@ -6,6 +6,8 @@ from support import plan
 from dmvo.catalogue.catalog import GENERATED
 from dmvo.experiment.plugin_runs import plugin_runs
 
+pytestmark = pytest.mark.slow
+
 SOURCE = """
 import dataclasses, multiprocessing, time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
@@ -80,3 +82,15 @@ def test_an_edit_in_a_folder_that_it_puts_on_the_path_changes_its_hash(write, tm
     before = planned(name).source_hash
     write("lib/far_helper.py", "def rule(instance, seed): return []")
     assert planned(name).source_hash != before
+
+
+def test_warming_up_calls_it_once_more_and_defaults_arrive_as_they_are(write):
+    program = """
+calls = []
+def counting(instance, seed, pair=(1, 2)):
+    calls.append(pair)
+    assert calls == [(1, 2)] * len(calls)
+    return [serial(instance, seed) for _ in calls]
+"""
+    file = write("mine.py", SOURCE + program)
+    assert [run(file, "counting", warm_up=on).evaluations for on in (False, True)] == [1, 2]
