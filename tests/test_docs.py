@@ -7,7 +7,7 @@ from support import ROOT
 
 from dmvo.experiment.config import validated
 from dmvo.experiment.instances import plan_instances
-from dmvo.experiment.plan import Goal
+from dmvo.experiment.plan import Budget, Goal
 from dmvo.experiment.planning import plan_algorithms
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -39,7 +39,7 @@ CONFIGS = blocks("yaml") + [path.read_text() for path in sorted(ROOT.glob("workf
 def test_configs_are_valid(text):
     config = validated(yaml.safe_load((ROOT / "config.yaml").read_text()) | yaml.safe_load(text))
     assert plan_instances(config["instances"])
-    assert plan_algorithms(config["algorithms"], Goal.of(config))
+    assert plan_algorithms(config["algorithms"], Goal.of(config), Budget.of(config))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
