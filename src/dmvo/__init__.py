@@ -19,9 +19,8 @@ if TYPE_CHECKING:
     from dmvo.problem.result import Result
     from dmvo.problem.schedule import Schedule
     from dmvo.report.frames import read_study
-    from dmvo.search.encoding import decode
-    from dmvo.search.fronts.solver import solve_front
-    from dmvo.search.solver import solve
+    from dmvo.search.evaluator import decode
+    from dmvo.search.solver import solve, solve_front
 
 __version__ = "0.3.0"
 
@@ -61,7 +60,7 @@ _HOMES = {
     "Schedule": "problem.schedule",
     "best_known": "catalogue.catalog",
     "check": "problem.checker",
-    "decode": "search.encoding",
+    "decode": "search.evaluator",
     "from_dataframe": "io.sheets.frames",
     "plot_front": "plotting.front",
     "plot_gantt": "plotting.gantt",
@@ -69,11 +68,13 @@ _HOMES = {
     "read_schedule": "io.schedules",
     "read_study": "report.frames",
     "solve": "search.solver",
-    "solve_front": "search.fronts.solver",
+    "solve_front": "search.solver",
 }
 
 
 def __getattr__(name: str) -> Any:
+    if name == "toolkit":
+        return importlib.import_module("dmvo.toolkit")
     if name not in _HOMES:
         raise AttributeError(f"module 'dmvo' has no attribute '{name}'")
     return getattr(importlib.import_module(f"dmvo.{_HOMES[name]}"), name)

@@ -17,7 +17,7 @@ from dmvo.workflow.messages import say
 
 
 def search(case: Situation, objectives: tuple[str, ...], algorithm: str, **settings: Any) -> Front:
-    from dmvo.search.fronts.solver import Standing, solve_front
+    from dmvo.search.solver import FrontProgress, solve_front
 
     if case.now is not None or case.fixed:
         raise DmvoError(
@@ -25,7 +25,7 @@ def search(case: Situation, objectives: tuple[str, ...], algorithm: str, **setti
             "Replan for one --objective, such as a weighted sum."
         )
 
-    def state(now: Standing) -> str:
+    def state(now: FrontProgress) -> str:
         best = ", ".join(f"{name} {value}" for name, value in now.best.items())
         return f"{now.size} points, best {best}"
 

@@ -85,7 +85,7 @@ def load_with_plan(
 
 def best_point(case: Situation, objective: Objective) -> Schedule:
     """The schedule to start from, once all that the file holds are seen to be feasible."""
-    from dmvo.search.solver import feasible
+    from dmvo.search.results import feasible
 
     objective.require_data(case.instance)
     is_front = len(case.points) > 1

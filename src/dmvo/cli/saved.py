@@ -77,7 +77,7 @@ def pick(
     from dmvo.io.exact_json import dumps
     from dmvo.io.results import plan_document, write_plan
     from dmvo.problem.measures import measure
-    from dmvo.search.solver import feasible
+    from dmvo.search.results import feasible
 
     require_safe(source, output, gantt)
     if output and output.exists() and front.exists() and output.samefile(front):

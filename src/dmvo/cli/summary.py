@@ -19,6 +19,7 @@ from dmvo.problem.times import Time
 
 _STOPS = {
     "iterations": "the iteration budget",
+    "evaluations": "the budget of evaluations",
     "time": "the time limit",
     "lower bound": "the lower bound",
     "interrupt": "Ctrl-C",

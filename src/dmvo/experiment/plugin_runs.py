@@ -5,6 +5,7 @@ import traceback
 from collections.abc import Generator, Iterable, Mapping
 from contextlib import closing
 from functools import partial
+from itertools import compress
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -15,16 +16,17 @@ from dmvo.experiment.plan import Batch, Goal
 from dmvo.experiment.processes import Worker
 from dmvo.experiment.records import Solved
 from dmvo.problem.errors import DmvoError
-from dmvo.problem.front import Arrival, Front, Tradeoff, undominated
+from dmvo.problem.front import Arrival, Front, Tradeoff, covered, undominated
 from dmvo.problem.instance import Instance
 from dmvo.problem.measures import measure
 from dmvo.problem.objectives import Objective
 from dmvo.problem.result import Point, Result, StopReason
 from dmvo.problem.schedule import Schedule, Task
 from dmvo.problem.times import Time
-from dmvo.search.effort import Values, arrivals_of, is_covered, measured, values_of
-from dmvo.search.encoding import compile_decoder
-from dmvo.search.solver import feasible, lower_bound_of
+from dmvo.search.evaluator import compile_decoder
+from dmvo.search.metering import Values, arrivals_of, metered, values_of
+from dmvo.search.results import feasible
+from dmvo.search.solver import lower_bound_of
 
 # A function that overstays its budget by this much is taken to hang.
 _SECONDS_TO_COMPILE = 120
@@ -133,7 +135,8 @@ def _checked(instance: Instance, schedules: list[Schedule]) -> list[Schedule]:
 
 def _honest(returned: _Returned, values: list[Values]) -> list[Arrival]:
     """It cannot claim a schedule that it saw and did not return."""
-    kept = [one for one in returned.arrivals if is_covered(one.values, values)]
+    met = np.array([one.values for one in returned.arrivals], object).reshape(-1, len(values[0]))
+    kept = list(compress(returned.arrivals, covered(met, np.array(values, object))))
     seen = {one.values for one in kept}
     return kept + [returned.end._replace(values=one) for one in values if one not in seen]
 
@@ -144,12 +147,11 @@ def _call(batch: Batch, instance: Instance, seed: int) -> _Returned:
     keywords = {key: algorithm.parameters[key] for key in algorithm.given}
     for key in plugins.asked_keywords(algorithm.name, algorithm.given, goal):
         keywords[key] = batch.limit if key == "budget" else Told.of(instance, goal)
-    followed = goal.objective if goal.is_front else Objective(goal.objective.levels[:1])
     compile_decoder(instance)
     random.seed(seed)
     np.random.seed(seed % 2**32)
     try:
-        with measured(instance, followed) as effort:
+        with metered(instance, goal.objective, goal.is_front) as effort:
             returned = function(instance, seed, **keywords)
             schedules = _schedules(returned)
     except (Exception, SystemExit) as error:
@@ -162,7 +164,7 @@ def _call(batch: Batch, instance: Instance, seed: int) -> _Returned:
     if self_counted := returned.evaluations > end.evaluations:
         seconds = max(end.seconds, returned.seconds)
         end = Arrival(returned.iterations, returned.evaluations, seconds, ())
-        arrivals = arrivals_of(returned, followed)
+        arrivals = arrivals_of(returned, effort.followed)
     return _Returned(schedules, arrivals, end, returned.stopped_by, self_counted)
 
 

@@ -38,8 +38,7 @@ def solve_batch(batch: Batch) -> None:
 def _runs(batch: Batch, instance: Instance, seeds: list[int]) -> Generator[Solved, None, None]:
     # Imported here, so that a batch with nothing to solve does not wait for Numba.
     from dmvo.experiment.plugin_runs import plugin_runs
-    from dmvo.search.fronts.solver import solve_front
-    from dmvo.search.solver import solve
+    from dmvo.search.solver import solve, solve_front
 
     algorithm, goal = batch.algorithm, batch.goal
     if algorithm.origin == "user":

@@ -4,6 +4,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+
+from dmvo.problem.arrays.shop import Array
 from dmvo.problem.result import Search
 from dmvo.problem.schedule import Schedule
 from dmvo.problem.times import Time, plain
@@ -38,6 +41,10 @@ class Front(Search):
     # The front at any moment is that of the arrivals until then.
     trace: tuple[Arrival, ...] = field(default=(), repr=False)
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "trace", tuple(Arrival(*row) for row in self.trace))
+
     def __len__(self) -> int:
         return len(self.points)
 
@@ -71,14 +78,19 @@ def balanced(points: Sequence[Sequence[Time]]) -> int:
     return min(range(len(points)), key=distance)
 
 
+def covered(points: Array, by: Array) -> Array:
+    """For each row of `points`, whether a row of `by` is as good in all objectives."""
+    as_good = np.ones((len(points), len(by)), bool)
+    for ours, theirs in zip(points.T, by.T, strict=True):
+        as_good &= theirs <= ours[:, None]
+    return np.asarray(as_good.any(axis=1))
+
+
 def undominated(points: Sequence[tuple[Time, ...]]) -> list[int]:
     """The places of those that no other is as good as, in order of value. Of equals, the first."""
+    exact = np.array(points, object)
     kept: list[int] = []
     for place in sorted(range(len(points)), key=points.__getitem__):
-        beaten = (
-            all(a <= b for a, b in zip(points[other], points[place], strict=True))
-            for other in reversed(kept)
-        )
-        if not any(beaten):
+        if not covered(exact[[place]], exact[kept])[0]:
             kept.append(place)
     return kept

@@ -6,15 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from dmvo.problem.errors import DmvoError, unknown
-from dmvo.search.core.parameters import Parameters
-from dmvo.search.core.sources import code_hash
-from dmvo.search.dmvo_ts.parameters import TabuParameters
-from dmvo.search.fronts.parameters import (
-    FrontParameters,
-    FrontTabuParameters,
-    MoDmvoParameters,
-    Nsga2Parameters,
-)
+from dmvo.search.core.parameters import FrontParameters, Parameters
+from dmvo.search.dmvo_ts.parameters import FrontTabuParameters, TabuParameters
+from dmvo.search.fronts.parameters import MoDmvoParameters, Nsga2Parameters
 from dmvo.search.paper.parameters import DmvoParameters, MvoParameters
 from dmvo.search.rivals.parameters import (
     DispatchParameters,
@@ -24,7 +18,10 @@ from dmvo.search.rivals.parameters import (
 )
 
 DEFAULT_ALGORITHM = "dmvo-ts"
-_SHARED_SOURCES = ("problem", "search/core", "search/solver.py")
+_DECODED = "one candidate that is decoded"
+_JUDGED = "one candidate that is decoded, or that is known without decoding to be no better"
+_SOLVER = "one solution that CP-SAT reports"
+_UNSEEN = "CP-SAT reasons about many schedules at once, and counts only those that it reports"
 
 
 @dataclass(frozen=True)
@@ -35,9 +32,10 @@ class Algorithm:
     # What stops it when the user names no budget: alone, and in an experiment.
     budget: Mapping[str, int]
     experiment_budget: Mapping[str, int]
-    # Its own source files and folders, beside the shared ones.
-    sources: tuple[str, ...]
     origin: str
+    # What counts as one evaluation, and why that cannot be compared with the others', if so.
+    evaluation: str
+    incomparable: str | None = None
     parallel: bool = False
     extra: tuple[str, str] | None = None  # the optional extra, and a module that it installs
     # Its `search_front(run, parameters)` returns Solutions. None if it finds no fronts.
@@ -55,7 +53,9 @@ class Algorithm:
         parameters = defaults.changed(changes)
         if parameters.iterations and self.origin == "peer":
             raise DmvoError("this algorithm has no iterations; give it a time limit")
-        if parameters.iterations is None and parameters.time_limit is None:
+        # A count that means little would never stop it.
+        evaluations = None if self.incomparable else parameters.evaluations
+        if not (parameters.iterations or parameters.time_limit or evaluations):
             parameters = parameters.changed(
                 self.experiment_budget if in_experiment else self.budget
             )
@@ -70,31 +70,14 @@ class Algorithm:
         able = ", ".join(name for name, one in ALGORITHMS.items() if one.front)
         raise DmvoError(f"{name} minimises one objective. For a front there are {able}.")
 
-    @property
-    def source_hash(self) -> str:
-        return code_hash(*_SHARED_SOURCES, *self.sources)
 
-
-def _paper(module: str, defaults: Parameters, *own_files: str) -> Algorithm:
-    files = tuple(f"search/paper/{name}.py" for name in (module, "inflation", *own_files))
+def _iterated(module: str, defaults: Parameters, origin: str, evaluation: str) -> Algorithm:
     budget = {"iterations": 200}
-    return Algorithm(f"dmvo.search.paper.{module}", defaults, budget, budget, files, "paper")
+    return Algorithm(module, defaults, budget, budget, origin, evaluation)
 
 
 def _dmvo(**changes: Any) -> Algorithm:
-    own_files = "universes", "transfer", "wormhole", "critical"
-    return _paper("dmvo", DmvoParameters(**changes), *own_files)
-
-
-def _rival(module: str, defaults: Parameters, *own_files: str) -> Algorithm:
-    files = (f"search/rivals/{name}.py" for name in (module, "evolution", *own_files))
-    sources, budget = (*_dmvo().sources, *files), {"iterations": 200}
-    return Algorithm(f"dmvo.search.rivals.{module}", defaults, budget, budget, sources, "ours")
-
-
-def _front_sources(*own_files: str) -> tuple[str, ...]:
-    names = "solver", "run", "archive", "collecting", *own_files
-    return tuple(f"search/fronts/{name}.py" for name in names)
+    return _iterated("dmvo.search.paper.dmvo", DmvoParameters(**changes), "paper", _JUDGED)
 
 
 ALGORITHMS = {
@@ -102,34 +85,30 @@ ALGORITHMS = {
     "dmvo1": _dmvo(tries=0, white_hole="roulette", initialisation="random"),
     "dmvo2": _dmvo(tries=0, white_hole="roulette"),
     "dmvo3": _dmvo(tries=0),
-    "mvo": _paper("mvo", MvoParameters()),
-    "pso": _rival("pso", PsoParameters()),
-    "gwo": _rival("gwo", GwoParameters()),
-    "ga-ts": _rival("ga_ts", GaTsParameters(), "tabu_walk"),
+    "mvo": _iterated("dmvo.search.paper.mvo", MvoParameters(), "paper", _DECODED),
+    "pso": _iterated("dmvo.search.rivals.pso", PsoParameters(), "ours", _JUDGED),
+    "gwo": _iterated("dmvo.search.rivals.gwo", GwoParameters(), "ours", _JUDGED),
+    "ga-ts": _iterated("dmvo.search.rivals.ga_ts", GaTsParameters(), "ours", _JUDGED),
     "dispatch": Algorithm(
         "dmvo.search.rivals.dispatch",
         DispatchParameters(),
         budget={},
         experiment_budget={},
-        sources=("search/rivals/dispatch.py", "search/construction"),
         origin="ours",
+        evaluation="one schedule that a rule builds",
+        incomparable="it does not search: it builds one schedule for each rule, and ends",
         needs_rules=True,
     ),
     "dmvo-ts": Algorithm(
-        "dmvo.search.dmvo_ts.multiverse",
+        "dmvo.search.dmvo_ts.memetic",
         TabuParameters(),
         budget={"time_limit": 10},
         experiment_budget={"iterations": 1_000_000},
-        sources=(
-            "search/dmvo_ts",
-            "search/construction",
-            "search/exact",
-            "search/fronts/dmvo_ts",
-            *_front_sources(),
-        ),
         origin="ours",
+        evaluation="one move that its tabu search makes, or that its annealing tries; "
+        "estimating moves and building first solutions are not counted",
         parallel=True,
-        front="dmvo.search.fronts.dmvo_ts.multiverse",
+        front="dmvo.search.dmvo_ts.front",
         front_defaults=FrontTabuParameters(),
     ),
     "mo-dmvo": Algorithm(
@@ -137,8 +116,8 @@ ALGORITHMS = {
         MoDmvoParameters(),
         budget={"iterations": 200},
         experiment_budget={"iterations": 200},
-        sources=(*_dmvo().sources, *_front_sources("mo_dmvo")),
         origin="ours",
+        evaluation=_JUDGED,
         front="dmvo.search.fronts.mo_dmvo",
     ),
     "nsga2": Algorithm(
@@ -146,8 +125,8 @@ ALGORITHMS = {
         Nsga2Parameters(),
         budget={"iterations": 500},
         experiment_budget={"iterations": 500},
-        sources=(*_dmvo().sources, *_front_sources("nsga2", "breeding")),
         origin="ours",
+        evaluation=_DECODED,
         extra=("nsga2", "pymoo"),
         front="dmvo.search.fronts.nsga2",
     ),
@@ -156,8 +135,9 @@ ALGORITHMS = {
         Parameters(),
         budget={"time_limit": 10},
         experiment_budget={"time_limit": 10},
-        sources=("search/exact", *_front_sources()),
         origin="peer",
+        evaluation=_SOLVER,
+        incomparable=_UNSEEN,
         parallel=True,
         front="dmvo.search.exact.front",
         front_defaults=FrontParameters(),
@@ -167,8 +147,9 @@ ALGORITHMS = {
         Parameters(),
         budget={"time_limit": 10},
         experiment_budget={"time_limit": 10},
-        sources=("search/exact",),
         origin="peer",
+        evaluation=_SOLVER,
+        incomparable=_UNSEEN,
         parallel=True,
         extra=("cpsat", "pyjobshop"),
     ),
@@ -183,9 +164,3 @@ def find_algorithm(name: str) -> Algorithm:
         extra, module = algorithm.extra
         raise DmvoError(f"{name} needs the optional extra '{extra}': run `pip install {module}`.")
     return algorithm
-
-
-def toolkit_hash(with_solvers: bool) -> str:
-    """The source hash of what a user's own algorithm builds on."""
-    solvers = [path for one in ALGORITHMS.values() for path in one.sources] if with_solvers else []
-    return code_hash(*_SHARED_SOURCES, "search/encoding.py", *solvers)

@@ -1,30 +1,42 @@
-"""Runs an algorithm on an instance, and checks what it returns."""
+"""The entry points: run an algorithm on an instance, for one objective or for a front."""
 
-import dataclasses
-import time
-from collections.abc import Callable, Iterable, Mapping
-from typing import Any
+import numbers
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 from dmvo.problem.arrays.packing import Packing
 from dmvo.problem.bounds import lower_bounds
-from dmvo.problem.checker import check
-from dmvo.problem.errors import DmvoError
+from dmvo.problem.errors import DmvoError, shorten
+from dmvo.problem.front import Front
 from dmvo.problem.instance import Instance
 from dmvo.problem.measures import measure
-from dmvo.problem.objectives import Objective, parse_objective
+from dmvo.problem.objectives import Objective, parse_front, parse_objective
 from dmvo.problem.result import Point, Result
-from dmvo.problem.schedule import Schedule, as_named_by
+from dmvo.problem.schedule import Schedule
 from dmvo.problem.times import Time
 from dmvo.search.algorithms import ALGORITHMS, DEFAULT_ALGORITHM, find_algorithm
-from dmvo.search.compiling import compiled_module
+from dmvo.search.core.archive import Archive, default_cap
+from dmvo.search.core.compiling import compiled_module
 from dmvo.search.core.parameters import Parameters
-from dmvo.search.core.run import Run
-from dmvo.search.effort import count_search
-from dmvo.search.exact.prover import invite_prover
+from dmvo.search.core.run import Run, watched
+from dmvo.search.metering import budget_left, count_search, off_the_clock
 from dmvo.search.replanning.replan import replan
-from dmvo.search.running import checked_settings, cores, watched
+from dmvo.search.results import as_front, exact_values, facts_of, feasible, front_of, result_of
 
 Progress = Callable[[Point], None]
+
+
+class FrontProgress(NamedTuple):
+    """A front at one moment of its search."""
+
+    iterations: int
+    evaluations: int
+    seconds: float
+    size: int
+    # Of each objective, on whichever point has it.
+    best: Mapping[str, Time]
 
 
 def solve(
@@ -35,6 +47,7 @@ def solve(
     seed: int = 1,
     time_limit: float | None = None,
     iterations: int | None = None,
+    evaluations: int | None = None,
     workers: int | None = None,
     initial: Iterable[Any] | None = None,
     now: Any = None,
@@ -47,8 +60,8 @@ def solve(
     `objective` is a name such as "tardiness", a weighted sum such as {"makespan": 2,
     "energy": 1}, or a list of these in order of priority.
 
-    The search stops at `time_limit` seconds or after `iterations`, whichever comes first.
-    With neither, dmvo-ts and cpsat take 10 s, and the other searches 200 iterations.
+    The search stops at `time_limit` seconds or after `iterations` or `evaluations`, whichever
+    comes first. With none, dmvo-ts and cpsat take 10 s, and the other searches 200 iterations.
     With a time limit alone, dmvo-ts also stops once it has proved its schedule optimal.
     Ctrl-C returns the best schedule so far. Without a time limit, the same seed and
     parameters give the same schedule, whatever the number of `workers` (default: all cores).
@@ -60,10 +73,9 @@ def solve(
     What began before `now` stays, as do the (job, operation) pairs in `fixed`, and the rest
     moves only for a gain. `result.changes` says what moved.
     """
-    changes = checked_settings(
-        instance, seed, parameters, time_limit=time_limit, iterations=iterations, workers=workers
-    )
-    settings = find_algorithm(algorithm).parameters(changes)
+    check_arguments(instance, seed, parameters)
+    budget = {"time_limit": time_limit, "iterations": iterations, "evaluations": evaluations}
+    settings = _settings(algorithm, parameters, front=False, workers=workers, **budget)
     aim = parse_objective(objective)
     aim.require_data(instance)
     if now is not None or fixed:
@@ -74,6 +86,50 @@ def solve(
         return replan(instance, aim, settings, searching, rows=initial, now=now, fixed=fixed)
     given = None if initial is None else feasible(instance, initial, "The initial schedule")
     return search(Packing(instance, aim), algorithm, settings, int(seed), given, progress)
+
+
+def solve_front(
+    instance: Instance,
+    objectives: str | Sequence[str],
+    algorithm: str = DEFAULT_ALGORITHM,
+    *,
+    seed: int = 1,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    evaluations: int | None = None,
+    workers: int | None = None,
+    initial: Iterable[Any] | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    progress: Callable[[FrontProgress], None] | None = None,
+) -> Front:
+    """Search for the trade-offs between two to four `objectives`, and return them checked.
+
+    The algorithms are dmvo-ts, mo-dmvo, nsga2 and cpsat. The budget, the seed, `workers`
+    and Ctrl-C work as in `solve`. `initial` is a front, or a list of feasible schedules, to
+    start from. The parameter `archive` caps the number of points.
+    """
+    check_arguments(instance, seed, parameters)
+    names = parse_front(objectives)
+    budget = {"time_limit": time_limit, "iterations": iterations, "evaluations": evaluations}
+    settings = _settings(algorithm, parameters, front=True, workers=workers, **budget)
+    aim = parse_objective(names)
+    aim.require_data(instance)
+    given = () if initial is None else as_front(instance, names, initial, "The initial schedule")
+
+    packing = Packing(instance, aim)
+    run = new_run(packing, settings, int(seed), names)
+    for point in given:
+        solution = packing.encode(point.schedule)
+        # Without needless delay, it may be better than it was given.
+        measured = measure(instance, packing.schedule(solution))
+        run.offer([measured[name] // packing.units.measures[name] for name in names], solution)
+
+    def show() -> None:
+        if progress and len(values := run.archive.values):
+            best = dict(zip(names, exact_values(packing, values.min(axis=0)), strict=True))
+            progress(FrontProgress(run.iterations, run.evaluations, run.seconds, len(values), best))
+
+    return count_search(front_of(run, *_drive(run, algorithm, settings, show)))
 
 
 def search(
@@ -87,62 +143,47 @@ def search(
     """`given` is feasible and in the instance's order. It is returned if none found is better."""
     if ALGORITHMS[algorithm].needs_rules and not packing.shop.rules:
         packing = Packing(packing.instance, packing.objective, with_rules=True)
-    instance, objective, shop = packing.instance, packing.objective, packing.shop
-    started = time.perf_counter()
-    module = compiled_module(str(ALGORITHMS[algorithm].module), shop.rules is not None)
-    compiling_seconds = time.perf_counter() - started
-    bound, *later_bounds = lower_bounds(shop)
-    run = Run(
-        shop,
-        bound,
-        seed,
-        settings.time_limit,
-        settings.iterations,
-        settings.workers or cores(),
-        initial=packing.encode(given) if given else None,
-        later_bounds=tuple(later_bounds),
-    )
-    if getattr(settings, "prove", False):
-        invite_prover(run)
+    run = new_run(packing, settings, seed)
+    run.initial = packing.encode(given) if given else None
 
     def show() -> None:
         if progress and run.trace:
             value = packing.value(run.trace[-1][-1])
             progress(Point(run.iterations, run.evaluations, run.seconds, value))
 
-    solution, seconds, reason = watched(run, lambda: module.search(run, settings), show)
-    solutions = [solution, *([run.best.solution] if run.best and run.borrower else [])]
-    title = f"{algorithm}'s schedule"
-    found = (feasible(instance, packing.schedule(one), title) for one in solutions)
-    candidates = [(one, measure(instance, one)) for one in (given, *found) if one]
-    overrun = packing.commitments.overrun
-    schedule, measured = min(candidates, key=lambda c: (overrun(c[0]), objective.values(c[1])))
-    value, *later = objective.values(measured)
-    trace = [Point(*point[:3], packing.value(point[3])) for point in run.trace]
-    trace = [point for point in trace if point.value >= value or not shop.rules]
-    trace.append(Point(run.iterations, run.evaluations, seconds, value))
-    at_bounds = all(
-        reached <= packing.bound(least, level)
-        for level, (reached, least) in enumerate(zip(later, run.later_bounds, strict=True), 1)
+    solution, facts = _drive(run, algorithm, settings, show)
+    proved = [run.best.solution] if run.best and run.borrower else []
+    return count_search(result_of(run, [solution, *proved], facts, given))
+
+
+def _drive(
+    run: Run, algorithm: str, settings: Parameters, show: Callable[[], None]
+) -> tuple[Any, dict[str, Any]]:
+    """What the algorithm returns, and the facts of its run."""
+    entry = ALGORITHMS[algorithm]
+    with off_the_clock():
+        module = compiled_module(str(entry.front if run.objectives else entry.module), run)
+    searching = module.search_front if run.objectives else module.search
+    run.start_clock()
+    found, seconds, stopped_by = watched(run, lambda: searching(run, settings), show)
+    return found, facts_of(run, algorithm, settings.as_dict(), seconds, stopped_by)
+
+
+def new_run(packing: Packing, settings: Parameters, seed: int, front: tuple[str, ...] = ()) -> Run:
+    bound, *later_bounds = lower_bounds(packing.shop)
+    cap = getattr(settings, "archive", None) or default_cap(len(packing.shop.chain))
+    return Run(
+        packing,
+        bound,
+        seed,
+        time_limit=settings.time_limit,
+        iteration_limit=settings.iterations,
+        evaluation_limit=settings.evaluations,
+        workers=settings.workers or cores(),
+        later_bounds=tuple(later_bounds),
+        objectives=front,
+        archive=Archive(len(front), cap),
     )
-    result = Result(
-        schedule=schedule,
-        lower_bound=packing.bound(run.bound),
-        algorithm=algorithm,
-        seed=seed,
-        parameters=dataclasses.asdict(settings),
-        seconds=seconds,
-        iterations=run.iterations,
-        evaluations=run.evaluations,
-        stopped_by=reason,
-        trace=tuple(trace),
-        objective=objective,
-        objectives=measured,
-        ties_settled=at_bounds,
-        instance=instance,
-    )
-    count_search(result, compiling_seconds)
-    return result
 
 
 def lower_bound_of(instance: Instance, objective: Objective) -> Time:
@@ -150,10 +191,30 @@ def lower_bound_of(instance: Instance, objective: Objective) -> Time:
     return packing.bound(lower_bounds(packing.shop)[0])
 
 
-def feasible(instance: Instance, rows: Iterable[Any], title: str) -> Schedule:
-    """The schedule in the instance's order, or an error with its first violations."""
-    schedule = rows if isinstance(rows, Schedule) else Schedule(rows)
-    if violations := check(instance, schedule):
-        more = f"; and {len(violations) - 3} more" if len(violations) > 3 else ""
-        raise DmvoError(f"{title} is infeasible: {'; '.join(violations[:3])}{more}.")
-    return as_named_by(instance, schedule)
+def check_arguments(instance: Any, seed: Any, parameters: Any = None) -> None:
+    if not isinstance(instance, Instance):
+        raise DmvoError(f"solve takes an Instance, as dmvo.read returns, not {shorten(instance)}")
+    if not isinstance(seed, numbers.Integral):
+        raise DmvoError(f"seed must be a whole number, not {seed!r}")
+    if not isinstance(parameters or {}, Mapping):
+        raise DmvoError(f"parameters must be a dict, not {shorten(parameters)}")
+
+
+def _settings(
+    algorithm: str, parameters: Mapping[str, Any] | None, front: bool, **budget: Any
+) -> Parameters:
+    """Called by a user's algorithm in a study, a search stays within what that has left."""
+    left = budget_left()
+    changes = {**(parameters or {}), **{k: v for k, v in budget.items() if v is not None}}
+    return within(find_algorithm(algorithm).parameters({**left, **changes}, front=front), left)
+
+
+def within(settings: Parameters, left: Mapping[str, Any]) -> Parameters:
+    limits = {name: min(most, getattr(settings, name) or most) for name, most in left.items()}
+    return replace(settings, **limits)
+
+
+def cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

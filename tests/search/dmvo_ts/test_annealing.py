@@ -7,13 +7,16 @@ from shops import SHOPS, all_values, random_shop, small_shop
 
 from dmvo import check, solve
 from dmvo.problem.arrays.packing import Packing
-from dmvo.problem.generator import generate_factory
+from dmvo.problem.generator import generate, generate_factory
 from dmvo.problem.measures import MEASURES, measure
 from dmvo.problem.objectives import parse_objective
 from dmvo.search.construction.greedy_insertion import GreedyInsertion
 from dmvo.search.core.rng import new_rng
-from dmvo.search.dmvo_ts.annealing.explorer import annealed
+from dmvo.search.core.run import Run
+from dmvo.search.dmvo_ts import memetic
 from dmvo.search.dmvo_ts.annealing.goal import uncapped
+from dmvo.search.dmvo_ts.annealing.local_search import annealed
+from dmvo.search.dmvo_ts.parameters import TabuParameters
 
 with (SHOPS / "expected.tsv").open() as file:
     OPTIMA = [row for row in csv.DictReader(file, delimiter="\t") if row["file"] == "small.json"]
@@ -70,9 +73,18 @@ def test_workers_do_not_change_the_result(population):
     assert one.trace[0].value > one.trace[-2].value == one.value
 
 
-def test_a_given_schedule_is_never_made_worse():
-    shop = generate_factory(12, 4, seed=2)
-    good = solve(shop, objective="tardiness", iterations=20000)
-    assert (
-        solve(shop, objective="tardiness", iterations=5, initial=good.schedule).value <= good.value
-    )
+@pytest.mark.parametrize(
+    ("shop", "objective"),
+    [(generate_factory(12, 4, seed=2), "tardiness"), (generate(12, 6, 6, seed=2), "makespan")],
+)
+def test_a_given_schedule_is_never_made_worse(shop, objective):
+    good = solve(shop, objective=objective, iterations=20000)
+    assert solve(shop, objective=objective, iterations=5, initial=good.schedule).value <= good.value
+
+    # `solve` falls back on the given schedule, so ask the search itself.
+    def searched(initial):
+        run = Run(packing, bound=0, seed=1, iteration_limit=5, initial=initial)
+        return measure(shop, packing.schedule(memetic.search(run, TabuParameters())))[objective]
+
+    packing = Packing(shop, parse_objective(objective))
+    assert searched(packing.encode(good.schedule)) <= good.value < searched(None)

@@ -12,10 +12,11 @@ from dmvo.problem.generator import generate
 from dmvo.search.construction.plain_shops import random_dispatch
 from dmvo.search.core.rng import new_rng
 from dmvo.search.core.run import Run
-from dmvo.search.dmvo_ts import multiverse, population
+from dmvo.search.dmvo_ts import memetic, population
+from dmvo.search.dmvo_ts.generations import Stage
 from dmvo.search.dmvo_ts.parameters import TabuParameters
-from dmvo.search.dmvo_ts.tabu.explorer import Explorer
 from dmvo.search.dmvo_ts.tabu.graph import build, new_graph
+from dmvo.search.dmvo_ts.tabu.local_search import TabuSearch
 from dmvo.search.dmvo_ts.tabu.state import (
     EARLIER,
     EXCHANGE,
@@ -27,7 +28,7 @@ from dmvo.search.dmvo_ts.tabu.state import (
 from dmvo.search.dmvo_ts.tabu.tabu_search import tabu_search
 
 GO_ON = np.zeros(1, np.bool_)
-AT_FIRST = population.Moment(0, 0, False, None)
+AT_FIRST = Stage(0, 0, False, None)
 
 
 def begin(shop, solution, seed=0):
@@ -36,10 +37,10 @@ def begin(shop, solution, seed=0):
     return graph, new_state(shop, new_rng(seed), np.zeros(len(shop.machine), np.int64), True)
 
 
-def two_universes(shop):
-    explorer = Explorer(Run(shop, bound=0, seed=1), TabuParameters())
+def two_individuals(packing):
+    shop, local = packing.shop, TabuSearch(Run(packing, bound=0, seed=1), TabuParameters())
     return [
-        explorer.explore(random_dispatch(shop, new_rng(s)), 50, new_rng(s), AT_FIRST).best
+        local.improve(random_dispatch(shop, new_rng(s)), 50, new_rng(s), AT_FIRST).best
         for s in (1, 2)
     ]
 
@@ -81,10 +82,9 @@ def test_one_move_of_each_neighbourhood(jobs, order, before, after):
     assert packing.value(state.status["best"][0]) == after
 
 
-def test_transfer_keeps_what_both_universes_share():
-    shop = Packing(generate(8, 4, 5, seed=1)).shop
-    a, b = two_universes(shop)
-    child: Solution = population.transfer(a, b, new_rng(3))
+def test_path_relinking_keeps_what_both_individuals_share():
+    a, b = two_individuals(Packing(generate(8, 4, 5, seed=1)))
+    child: Solution = population.relinked(a, b, new_rng(3))
     rank = np.argsort(child.order)
     shared = (a.start[:, None] < a.start) & (b.start[:, None] < b.start)
     assert (rank[:, None] < rank)[shared].all()
@@ -94,9 +94,9 @@ def test_transfer_keeps_what_both_universes_share():
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_a_splice_is_the_beginning_of_one_universe_and_the_rest_of_the_other(seed):
-    shop = Packing(generate(12, 4, 6, seed=seed)).shop
-    a, b = two_universes(shop)
+def test_a_splice_is_the_beginning_of_one_individual_and_the_rest_of_the_other(seed):
+    packing = Packing(generate(12, 4, 6, seed=seed))
+    shop, (a, b) = packing.shop, two_individuals(packing)
     child = population.spliced(a, b, new_rng(seed))
     assert_is_a_solution(shop, child)
 
@@ -127,10 +127,12 @@ def test_backtracking_keeps_the_search_near_its_best():
 
 
 def test_survivors_keep_their_distance():
-    def universe(makespan, options):
-        return population.Universe(makespan, 0, np.array(options), np.zeros(3), np.zeros(3))
+    def individual(makespan, options):
+        return population.Individual(
+            makespan, 0, Solution(np.array(options), None), *np.zeros((2, 3))
+        )
 
-    best, twin, far = universe(5, [0, 0, 0]), universe(6, [0, 0, 1]), universe(9, [1, 1, 1])
+    best, twin, far = individual(5, [0, 0, 0]), individual(6, [0, 0, 1]), individual(9, [1, 1, 1])
     assert [u.cost for u in population.survivors([far, twin, best], 2, spacing=2)] == [5, 9]
     assert [u.cost for u in population.survivors([far, twin, best], 2, spacing=0)] == [5, 6]
 
@@ -145,14 +147,14 @@ def test_workers_do_not_change_the_result(seed):
     assert one.iterations == 40_001 or one.stopped_by == "lower bound"
 
 
-def test_after_a_stop_only_the_first_universe_is_made():
-    run = Run(Packing(generate(8, 4, 5, seed=1)).shop, bound=0, seed=1, iteration_limit=10**6)
+def test_after_a_stop_only_the_first_individual_is_made():
+    run = Run(Packing(generate(8, 4, 5, seed=1)), bound=0, seed=1, iteration_limit=10**6)
     run.stop()
     with mock.patch(
-        "dmvo.search.dmvo_ts.tabu.explorer.random_dispatch", wraps=random_dispatch
-    ) as births:
-        assert len(multiverse.search(run, TabuParameters()).order) == len(run.shop.chain)
-    assert births.call_count == 1
+        "dmvo.search.dmvo_ts.tabu.local_search.random_dispatch", wraps=random_dispatch
+    ) as constructions:
+        assert len(memetic.search(run, TabuParameters()).order) == len(run.shop.chain)
+    assert constructions.call_count == 1
 
 
 def test_it_stops_at_the_lower_bound():

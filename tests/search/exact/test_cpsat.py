@@ -15,7 +15,7 @@ from dmvo.search.exact.model import ShopModel, operations
 from dmvo.search.exact.model.horizon import horizon_of
 from dmvo.search.exact.model.terms import TERMS
 from dmvo.search.exact.solving import run_solver
-from dmvo.search.fronts.solver import solve_front
+from dmvo.search.solver import solve_front
 
 EXACT = {"time_limit": 600, "workers": 1}
 SMALL = dict(zip(MEASURES, [20, 6, 2, 4, 115, 30, 11, 0, 275], strict=True))

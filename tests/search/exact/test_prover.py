@@ -21,7 +21,7 @@ from dmvo.search.exact.prover import invite_prover
 def proved(packing):
     """The values that a proof ends with, and its bounds, when it starts from a greedy schedule."""
     bound, *later = lower_bounds(packing.shop)
-    run = Run(packing.shop, bound, seed=0, later_bounds=tuple(later))
+    run = Run(packing, bound, seed=0, later_bounds=tuple(later))
     run.publish(float("inf"), next(greedy_timelines(Unpacked(packing.shop))).solution)
     proof = Proof(run)
     proof.attempt(600)
@@ -61,7 +61,7 @@ def test_it_does_so_for_priorities_too():
 
 def test_only_a_small_shop_with_a_time_limit_alone_gets_a_prover():
     def has_prover(instance, **budget):
-        run = Run(Packing(instance).shop, 0, 0, **budget)
+        run = Run(Packing(instance), 0, 0, **budget)
         invite_prover(run)
         return run.borrower is not None
 

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from dmvo.problem.front import undominated
+from dmvo.search.core.archive import Archive, default_cap
 from dmvo.search.core.finds import claim, new_finds
 from dmvo.search.core.rng import new_rng
-from dmvo.search.fronts.archive import Archive, default_cap
-from dmvo.search.fronts.dmvo_ts.trips import corner
-from dmvo.search.fronts.mo_dmvo import standings
+from dmvo.search.dmvo_ts.front import corner
+from dmvo.search.fronts.mo_dmvo import ranks_and_crowding
 
 
 def near_a_plane(seed, objectives):
@@ -70,5 +70,7 @@ def test_a_corner_is_new_and_no_laxer_one_is(place):
 
 
 def test_inflation_goes_by_rank_and_then_by_room():
-    end, crowded, roomy, _, beaten = standings(np.array([[0, 9], [1, 8], [2, 7], [9, 0], [3, 8.0]]))
+    end, crowded, roomy, _, beaten = ranks_and_crowding(
+        np.array([[0, 9], [1, 8], [2, 7], [9, 0], [3, 8.0]])
+    )
     assert 1 == end < roomy < crowded < beaten == 2

@@ -15,7 +15,7 @@ from dmvo.problem.measures import measure
 LOADS = "makespan", "workload", "max_workload"
 HARD = GENERATED["tuning-mixed"]()
 BUDGETS = {"dmvo-ts": 5000, "mo-dmvo": 5, "nsga2": 5}
-# One for each wormhole, and for each kind of cost in the tabu search.
+# One for each local search, and for each kind of cost in the tabu search.
 CASES = {
     "loads": (HARD, LOADS),
     "energy": (with_made_up_power(HARD, 1), ("energy", "makespan")),
@@ -118,8 +118,8 @@ def test_the_shortest_time_limit_still_gives_a_front(algorithm, case):
 def test_ctrl_c_returns_the_front_so_far(algorithm):
     seen = []
 
-    def interrupt(standing):
-        seen.append(standing)
+    def interrupt(progress):
+        seen.append(progress)
         raise KeyboardInterrupt
 
     front = solve_front(HARD, LOADS, algorithm, time_limit=600, progress=interrupt)

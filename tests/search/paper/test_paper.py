@@ -10,32 +10,36 @@ from dmvo.problem.arrays.packing import Packing
 from dmvo.problem.arrays.shop import INDEX, owners
 from dmvo.search.core.decoder import decode
 from dmvo.search.core.rng import CERTAIN, draw, new_rng
-from dmvo.search.paper import critical, inflation, transfer, universes, wormhole
+from dmvo.search.core.run import Run
+from dmvo.search.encoding import neighbourhoods, population, selection
+from dmvo.search.encoding.critical_path import critical_path
+from dmvo.search.encoding.workspace import new_workspace
+from dmvo.search.paper.dmvo import transfer_ms, transfer_os
 
 # Called from Python, the random numbers wrap around with a warning.
 pytestmark = pytest.mark.filterwarnings("ignore:overflow encountered")
+MOVES = neighbourhoods.n1_swap, neighbourhoods.n2_insert, neighbourhoods.n3_reassign
+
+
+def workspace(instance, seed):
+    return new_workspace(Run(Packing(instance), bound=0, seed=seed))
 
 
 def path_of(shop, work):
     makespan = decode(shop, work.ms, work.os, work.table)
-    room = critical.new_path(shop)
-    return makespan, critical.critical_path(shop, work.ms, work.table, work.rng, room)
+    return makespan, critical_path(work)
 
 
 def outcomes(jobs, os, neighbourhood):
     """All that a neighbourhood makes of this OS, with each operation on its first machine."""
     shop, found = Packing(Instance(jobs)).shop, set()
     for seed in range(60):
-        work = universes.new_workspace(shop, seed)
+        work = workspace(Instance(jobs), seed)
         work.os[:] = os
         _, path = path_of(shop, work)
-        move = {
-            1: lambda w, p: wormhole.n1_swap(shop, p, w.os, w.rng),
-            2: lambda w, p: wormhole.n2_insert(p, w.os, w.rng),
-            3: lambda w, p: wormhole.n3_reassign(shop, p, w.ms, w.rng),
-        }[neighbourhood](work, path)
+        move = MOVES[neighbourhood - 1](work, path, work.ms, work.os)
         vector = shop.machine[work.ms] + 1 if neighbourhood == 3 else work.os
-        found.add(("".join(map(str, vector)) if move != wormhole.NO_MOVE else None, move))
+        found.add(("".join(map(str, vector)) if move != neighbourhoods.NO_MOVE else None, move))
     moves = dict(found)
     assert len(set(moves.values())) == len(moves) == len(found), "one number for each move"
     return set(moves)
@@ -76,31 +80,32 @@ def test_os_transfer_agrees_with_its_definition(seed):
             occurrence = list(white[:position]).count(job)
             source = [i for i, entry in enumerate(expected) if entry == job][occurrence]
             expected.insert(position, expected.pop(source))
-    transfer.transfer_os(os, white, ni, new_rng(seed), np.zeros(4, np.int64))
+    transfer_os(os, white, ni, new_rng(seed), np.zeros(4, np.int64))
     assert list(os) == expected
 
 
 @pytest.mark.parametrize(("ni", "share"), [(0, 1), (CERTAIN // 4, 0.75), (CERTAIN, 0)])
 def test_a_better_universe_takes_fewer_machines(ni, share):
     ms = np.zeros(4000, INDEX)
-    transfer.transfer_ms(ms, np.ones(4000, INDEX), ni, new_rng(1))
+    transfer_ms(ms, np.ones(4000, INDEX), ni, new_rng(1))
     assert ms.mean() == pytest.approx(share, abs=0.03)
 
 
 @pytest.mark.parametrize("seed", range(30))
 def test_operators_keep_encodings_valid_and_paths_critical(seed):
-    shop = Packing(random_instance(seed, zeros=seed % 2)).shop
-    work, white = universes.new_workspace(shop, seed), universes.new_workspace(shop, seed + 99)
-    universes.random_strategy(shop, white)
+    instance = random_instance(seed, zeros=seed % 2)
+    work, white = workspace(instance, seed), workspace(instance, seed + 99)
+    shop = work.shop
+    population.random_strategy(white)
     operators = [
-        lambda _: universes.random_strategy(shop, work),
-        lambda _: universes.global_strategy(shop, work, np.zeros(shop.machine_count, np.int64)),
-        lambda _: universes.local_random_strategy(shop, work),
-        lambda _: transfer.transfer_ms(work.ms, white.ms, CERTAIN // 2, work.rng),
-        lambda _: transfer.transfer_os(work.os, white.os, CERTAIN // 2, work.rng, work.table.ready),
-        lambda path: wormhole.n1_swap(shop, path, work.os, work.rng),
-        lambda path: wormhole.n2_insert(path, work.os, work.rng),
-        lambda path: wormhole.n3_reassign(shop, path, work.ms, work.rng),
+        lambda _: population.random_strategy(work),
+        lambda _: population.global_strategy(work, np.zeros(shop.machine_count, np.int64)),
+        lambda _: population.local_random_strategy(work),
+        lambda _: transfer_ms(work.ms, white.ms, CERTAIN // 2, work.rng),
+        lambda _: transfer_os(work.os, white.os, CERTAIN // 2, work.rng, work.table.ready),
+        lambda path: neighbourhoods.n1_swap(work, path, work.ms, work.os),
+        lambda path: neighbourhoods.n2_insert(work, path, work.ms, work.os),
+        lambda path: neighbourhoods.n3_reassign(work, path, work.ms, work.os),
     ]
     for operator in operators * 3:
         makespan, path = path_of(shop, work)
@@ -118,33 +123,33 @@ def test_operators_keep_encodings_valid_and_paths_critical(seed):
 
 
 def test_the_global_strategy_heeds_the_load():
-    shop = Packing(Instance([[{1: 2, 2: 3}]] * 5)).shop
-    work = universes.new_workspace(shop, 1)
-    universes.global_strategy(shop, work, np.zeros(2, np.int64))
-    assert Counter(shop.machine[work.ms].tolist()) == {0: 3, 1: 2}
+    instance = Instance([[{1: 2, 2: 3}]] * 5)
+    work = workspace(instance, 1)
+    population.global_strategy(work, np.zeros(2, np.int64))
+    assert Counter(work.shop.machine[work.ms].tolist()) == {0: 3, 1: 2}
 
 
 def test_the_local_strategy_takes_the_fastest_half_of_the_time_and_else_any():
-    shop = Packing(Instance([[{1: 5, 2: 3}]] * 2000)).shop
-    work = universes.new_workspace(shop, 1)
-    universes.local_random_strategy(shop, work)
-    assert shop.machine[work.ms].mean() == pytest.approx(0.75, abs=0.03)
+    instance = Instance([[{1: 5, 2: 3}]] * 2000)
+    work = workspace(instance, 1)
+    population.local_random_strategy(work)
+    assert work.shop.machine[work.ms].mean() == pytest.approx(0.75, abs=0.03)
 
 
 def test_white_holes_are_better_or_for_the_best_equal():
     rng, makespans = new_rng(1), np.array([30, 10, 20, 10, 20])
-    choices = np.array([inflation.among_the_better(makespans, rng) for _ in range(100)])
+    choices = np.array([selection.among_the_better(makespans, rng) for _ in range(100)])
     assert [set(column) for column in choices.T.tolist()] == [{1, 2, 3, 4}, *[{1, 3}] * 4]
 
 
 def test_roulette_and_ni_follow_the_inflation_rate():
     makespans = np.array([10, 20, 40])
-    shares = np.bincount(inflation.by_roulette(makespans, new_rng(1), 7000)) / 7000
+    shares = np.bincount(selection.by_roulette(makespans, new_rng(1), 7000)) / 7000
     assert shares == pytest.approx([4 / 7, 2 / 7, 1 / 7], abs=0.02)
-    assert inflation.normalised_inflation(makespans, "min-max") / CERTAIN == pytest.approx(
+    assert selection.normalised_fitness(makespans, "min-max") / CERTAIN == pytest.approx(
         [1, 1 / 3, 0]
     )
-    assert list(inflation.normalised_inflation(np.array([5, 5]), "min-max")) == [CERTAIN // 2] * 2
+    assert list(selection.normalised_fitness(np.array([5, 5]), "min-max")) == [CERTAIN // 2] * 2
 
 
 @pytest.mark.parametrize("algorithm", ["dmvo1", "dmvo2", "dmvo3", "mvo"])

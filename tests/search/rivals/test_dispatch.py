@@ -88,7 +88,7 @@ def test_a_fixed_operation_keeps_its_start(algorithm):
 def test_a_stopped_run_still_places_everything():
     instance = random_shop(1, operations=30)
     packing = Packing(instance, parse_objective("tardiness"))
-    run = Run(packing.shop, bound=0, seed=1)
+    run = Run(packing, bound=0, seed=1)
     run.stop()
     schedule = packing.schedule(dispatch.search(run, DispatchParameters()))
     assert (check(instance, schedule), run.evaluations) == ([], 1)

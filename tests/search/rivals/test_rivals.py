@@ -6,9 +6,9 @@ from support import brute_force, random_instance
 from dmvo import Instance, solve
 from dmvo.catalogue.catalog import GENERATED
 from dmvo.problem.arrays.packing import Packing
-from dmvo.search.core.keys import KEY_RANGE, keys_of, read_keys
 from dmvo.search.core.rng import new_rng
 from dmvo.search.core.run import Run
+from dmvo.search.encoding.keys import KEY_RANGE, keys_of, read_keys
 from dmvo.search.rivals import evolution, gwo, tabu_walk
 from dmvo.search.rivals.ga_ts import elites
 
@@ -17,8 +17,8 @@ HARD = GENERATED["tuning-mixed"]()
 
 
 def started(size):
-    shop = Packing(HARD).shop
-    return shop, *evolution.start(Run(shop, bound=0, seed=1), size)
+    run = Run(Packing(HARD), bound=0, seed=1)
+    return run.shop, *evolution.start(run, size)
 
 
 @pytest.mark.parametrize("algorithm", RIVALS)
@@ -85,7 +85,7 @@ def test_the_tabu_search_also_goes_uphill_and_keeps_its_best():
     shop, population, work = started(2)
     walk, costs = tabu_walk.new_walk(shop, population, 0), []
     for _ in range(300):
-        tabu_walk.walk_on(shop, walk, population, 1, 5, 3, work, np.zeros(1, bool))
+        tabu_walk.walk_on(work, walk, population, 1, 5, 3)
         costs.append(walk.places.cost[0])
     assert max(np.diff(costs)) > 0
     assert population.cost[0] == min(costs) < costs[0]

@@ -19,7 +19,7 @@ from filelock import FileLock
 from numba.core import caching
 
 _SOURCE_ROOT = Path(__file__).parents[3]
-_IMPORT = re.compile(rb"^from (dmvo[\w.]*) import", re.MULTILINE)
+_IMPORT = re.compile(r"^from (dmvo[\w.]*) import (.*)", re.MULTILINE)
 _NOTICE = "Compiling the search. This happens once, and takes up to a minute."
 
 _warming_up = threading.local()
@@ -92,14 +92,26 @@ def _key(module: str) -> str:
     while waiting:
         if (name := waiting.pop()) not in found:
             found[name] = _source(name)
-            waiting += (imported.decode() for imported in _IMPORT.findall(found[name]))
+            waiting += _imports(found[name])
     return hashlib.sha256(b"".join(found[name] for name in sorted(found))).hexdigest()[:16]
+
+
+def _imports(source: bytes) -> Iterator[str]:
+    for package, names in _IMPORT.findall(source.decode()):
+        yield package
+        # `from a import b` may name a module.
+        modules = (f"{package}.{name}" for name in re.findall(r"\w+", names))
+        yield from (module for module in modules if _path(module).is_file())
 
 
 @cache
 def _source(module: str) -> bytes:
+    return _path(module).read_bytes()
+
+
+def _path(module: str) -> Path:
     path = _SOURCE_ROOT.joinpath(*module.split("."))
-    return (path / "__init__.py" if path.is_dir() else path.with_suffix(".py")).read_bytes()
+    return path / "__init__.py" if path.is_dir() else path.with_suffix(".py")
 
 
 @cache

@@ -1,12 +1,15 @@
 """Where compiled code leaves the solutions that may be new to a front."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from dmvo.problem.arrays.shop import INDEX, SIGNED, Array, record
+from dmvo.problem.arrays.shop import INDEX, NOBODY, SIGNED, Array, Solution, record
 from dmvo.search.core.jit import inlined, internal
+from dmvo.search.core.run import Run
 
+_LEAST_SLOTS, _MOST_SLOTS = 8, 256
 # `cover` is the row that was last as good as a solution, as it will likely be for the next.
 STATUS = record(known=SIGNED, used=SIGNED, cover=SIGNED, victim=SIGNED)
 
@@ -19,15 +22,44 @@ class Finds(NamedTuple):
     status: Array
     options: Array  # by slot
     order: Array
+    # As in a Solution. They have no columns unless the shop has resources.
+    starts: Array
+    resources: Array
     found_at: Array
 
 
-def new_finds(columns: Array, known: Array, slots: int, operations: int) -> Finds:
+class Find(NamedTuple):
+    found_at: int  # in evaluations
+    values: Array
+    solution: Solution
+
+
+def new_finds(
+    columns: Array, known: Array, slots: int, operations: int, whole: bool = False
+) -> Finds:
     """It needs more slots than objectives."""
     values = np.vstack((known, np.full((slots, len(columns)), np.inf)))
     status = np.array([(len(known), len(known), 0, 0)], STATUS)
     options, order = np.empty((2, slots, operations), INDEX)
-    return Finds(columns, values, status, options, order, np.zeros(slots, np.int64))
+    starts = np.zeros((slots, operations * whole), np.int64)
+    resources = np.full((*starts.shape, 2), NOBODY, INDEX)
+    found_at = np.zeros(slots, np.int64)
+    return Finds(columns, values, status, options, order, starts, resources, found_at)
+
+
+def finds_for(run: Run, known: Array, operations: int | None = None) -> Finds:
+    slots = min(max(run.archive.cap, _LEAST_SLOTS), _MOST_SLOTS)
+    whole = bool(run.shop.rules and run.shop.rules.resources)
+    return new_finds(run.columns, known, slots, operations or len(run.shop.chain), whole)
+
+
+def in_order_found(finds: Finds) -> Iterator[Find]:
+    values = finds.values[finds.status["known"][0] :]
+    slots = np.flatnonzero(values[:, 0] < np.inf)
+    parts = (finds.options, finds.order, finds.starts, finds.resources)
+    for slot in slots[np.argsort(finds.found_at[slots], kind="stable")].tolist():
+        solution = Solution(*(part[slot].copy() for part in parts if part.size))
+        yield Find(int(finds.found_at[slot]), values[slot].copy(), solution)
 
 
 @inlined

@@ -24,6 +24,18 @@ def kernel(function: Function) -> Function:
     return cast(Function, compiled)
 
 
+def allocating(function: Function) -> Function:
+    """The same for one that may allocate arrays and return them."""
+    compiled = numba.njit(nogil=True, **{**_SETTINGS, "_nrt": True})(function)
+    compiled._cache = KernelCache(function)
+    return cast(Function, compiled)
+
+
+def uncached(function: Function) -> Function:
+    """A kernel that calls a user's function, whose changes no cache of ours would notice."""
+    return cast(Function, numba.njit(nogil=True, **_SETTINGS)(function))
+
+
 def inlined(function: Function) -> Function:
     """Compile a helper of an inner loop, where passing tuples of arrays would dominate.
 

@@ -8,6 +8,9 @@ from dataclasses import dataclass
 from typing import Any, Literal, Self, get_args, get_origin
 
 from dmvo.problem.errors import DmvoError, unknown
+from dmvo.problem.result import RENAMED
+
+__all__ = ["RENAMED", "FrontParameters", "Parameters", "within"]
 
 
 def within(default: Any, low: float, high: float = 2**62) -> Any:
@@ -18,16 +21,33 @@ def within(default: Any, low: float, high: float = 2**62) -> Any:
 @dataclass(frozen=True)
 class Parameters:
     iterations: int | None = within(None, 1)
+    evaluations: int | None = within(None, 1)
     time_limit: float | None = within(None, 0.001, 10**8)
     workers: int | None = within(None, 1, 1024)
 
     def changed(self, changes: Mapping[str, Any]) -> Self:
         """A copy with the user's values, each checked."""
         fields = {field.name: field for field in dataclasses.fields(self)}
+        for old in changes.keys() & RENAMED.keys():
+            if RENAMED[old] in changes:
+                raise DmvoError(f"{old} is the earlier name of {RENAMED[old]}: give only one.")
+            if RENAMED[old] in fields:
+                changes = {RENAMED.get(name, name): value for name, value in changes.items()}
         for name in changes.keys() - fields.keys():
             raise unknown("parameter", name, fields)
         checked = {name: _checked(fields[name], value) for name, value in changes.items()}
         return dataclasses.replace(self, **checked)
+
+    def as_dict(self) -> dict[str, Any]:
+        """As results and records state them: `evaluations` only where it is set."""
+        values = dataclasses.asdict(self)
+        return {k: v for k, v in values.items() if k != "evaluations" or v is not None}
+
+
+@dataclass(frozen=True)
+class FrontParameters(Parameters):
+    # The most points that are kept. By default it falls with the size of the shop.
+    archive: int | None = within(None, 4, 5000)
 
 
 def _checked(field: dataclasses.Field[Any], value: Any) -> Any:

@@ -1,1 +1,1 @@
-"""dmvo-ts, our own solver: a multiverse whose wormhole is a tabu search or an annealing."""
+"""dmvo-ts: a memetic algorithm with a tabu search for plain shops, and annealing for others."""

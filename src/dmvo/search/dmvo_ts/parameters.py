@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from dmvo.search.core.parameters import Parameters, within
+from dmvo.search.core.parameters import FrontParameters, Parameters, within
 
 
 @dataclass(frozen=True)
@@ -13,7 +13,15 @@ class TabuParameters(Parameters):
     # The distance that survivors keep at first, as a share of that between new universes.
     diversity: float = within(0.5, 0, 2)
     # How much a move's change in processing time counts beside its makespan.
-    thrift: float = within(0.4, 0, 10)
+    workload_weight: float = within(0.4, 0, 10)
     exchanges: bool = True
     # With a time limit alone, CP-SAT may borrow a worker to raise the bound. Off in experiments.
     prove: bool = True
+
+
+@dataclass(frozen=True)
+class FrontTabuParameters(FrontParameters):
+    # The share of the budget for the ends of the front, where one objective alone counts.
+    ends: float = within(0.35, 0, 0.9)
+    # Into how many searches the rest is cut.
+    searches: int = within(2000, 1, 10**9)

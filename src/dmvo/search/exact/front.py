@@ -8,20 +8,20 @@ import numpy as np
 from dmvo.problem.arrays.shop import Solution
 from dmvo.problem.arrays.unpacked import Unpacked
 from dmvo.search.core.parameters import Parameters
+from dmvo.search.core.run import Run
 from dmvo.search.exact.cpsat import falling_back, settings
 from dmvo.search.exact.greedy import greedy_timelines
 from dmvo.search.exact.model import ShopModel
 from dmvo.search.exact.model.horizon import horizon_of
 from dmvo.search.exact.model.operations import total
 from dmvo.search.exact.solving import Reader, run_solver
-from dmvo.search.fronts.run import FrontRun
 
 # Of the time limit, for improving on a new point before the next one is sought.
 _SHARE = 0.05
 _RESOLUTION = 64
 
 
-def search_front(run: FrontRun, parameters: Parameters) -> list[Solution]:
+def search_front(run: Run, parameters: Parameters) -> list[Solution]:
     plant = Unpacked(run.shop, [{name: 1} for name in run.objectives])
     has_start = bool(run.archive.solutions)
     with falling_back(run, has_start):
@@ -51,7 +51,7 @@ def _exclude(model: ShopModel, point: tuple[int, ...]) -> None:
     model.cp.add_bool_or(better)
 
 
-def _seek(run: FrontRun, model: ShopModel, rng: random.Random) -> None:
+def _seek(run: Run, model: ShopModel, rng: random.Random) -> None:
     """The best that is left by a weighted sum. The weights vary, so that points spread early."""
     spans = np.maximum(run.archive.values.max(axis=0) - run.bounds, 1)
     weights = [math.ceil(rng.randint(1, 4) * min(spans.max() / one, _RESOLUTION)) for one in spans]

@@ -1,1 +1,1 @@
-"""Searches for the trade-offs between several objectives. All of this goes beyond the paper."""
+"""The algorithms that only find fronts. They go beyond the paper."""

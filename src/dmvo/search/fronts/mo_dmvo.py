@@ -9,44 +9,41 @@ import moocore
 import numpy as np
 
 from dmvo.problem.arrays.shop import Array, Solution
-from dmvo.search.core.dominance import new_judge
 from dmvo.search.core.rng import CERTAIN
 from dmvo.search.core.run import Run
-from dmvo.search.fronts.collecting import collect_decoded, fresh_finds
+from dmvo.search.encoding.neighbourhoods import new_refusals
+from dmvo.search.encoding.population import first_vectors, populate, random_strategy
+from dmvo.search.encoding.selection import by_roulette
+from dmvo.search.encoding.workspace import iterations, new_workspace
 from dmvo.search.fronts.parameters import MoDmvoParameters
-from dmvo.search.fronts.run import FrontRun, rehearsal
-from dmvo.search.paper.dmvo import initial_population, transfers
-from dmvo.search.paper.universes import new_workspace, random_strategy
-from dmvo.search.paper.wormhole import new_room, wormholes
+from dmvo.search.paper.dmvo import steps_for, transfers
 
 
-def search_front(run: FrontRun, parameters: MoDmvoParameters) -> list[Solution]:
-    shop, room = run.shop, new_room(run.shop)
-    judge = new_judge(shop, fresh_finds(run, run.archive.values), parameters.population)
-    work = new_workspace(shop, run.seed, parameters.resort)._replace(judge=judge)
-    universes = initial_population(run, parameters, work, run.archive.solutions)
-    while True:
-        judge = judge._replace(finds=collect_decoded(run, judge.finds, int(work.evaluations[0])))
-        if run.over:
-            return run.archive.solutions
-        run.iterations += 1
-        universes.cost[:] = standings(judge.held)
-        transfers(run, parameters, universes, work._replace(judge=judge))
+def search_front(run: Run, parameters: MoDmvoParameters) -> list[Solution]:
+    first = new_workspace(run, parameters.population, parameters.resort)
+    mixed, given = parameters.initialisation == "mixed", run.archive.solutions
+    universes = populate(first, *first_vectors(first, parameters.population, mixed, given))
+    steps, refusals = steps_for(parameters), new_refusals()
+    for work in iterations(run, first):
+        assert work.pareto
+        universes.cost[:] = ranks_and_crowding(work.pareto.members)
+        transfers(work, universes, parameters, steps)
         if parameters.tries:
             wep = int(parameters.wep(run.progress) * CERTAIN)
-            strict = work._replace(judge=judge._replace(lenient=False))
-            wormholes(shop, universes, wep, parameters.tries, strict, room, run.halt)
+            strict = work._replace(pareto=work.pareto._replace(lenient=False))
+            steps.wormholes(strict, universes, wep, parameters.tries, refusals)
+    return run.archive.solutions
 
 
 def warm_up(run: Run) -> None:
     """Call every kernel once."""
-    front = rehearsal(run)
-    search_front(front, MoDmvoParameters(population=2))
-    judge = new_judge(run.shop, fresh_finds(front, front.archive.values), 1)
-    random_strategy(run.shop, new_workspace(run.shop, run.seed)._replace(judge=judge))
+    search_front(run, MoDmvoParameters(population=2))
+    work = new_workspace(run)
+    random_strategy(work)
+    by_roulette(np.ones(2), work.rng)
 
 
-def standings(values: Array) -> Array:
+def ranks_and_crowding(values: Array) -> Array:
     """What takes the makespan's place: the dominance rank from 1, plus up to 1/2 if crowded."""
     ranks = moocore.pareto_rank(values)
     ranks = ranks - ranks.min() + 1

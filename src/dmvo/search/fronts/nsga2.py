@@ -3,6 +3,7 @@
 It gets the paper's mixed start, and the same archive of all that it evaluates as the others.
 """
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -15,28 +16,30 @@ from pymoo.core.termination import NoTermination
 from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
 
 from dmvo.problem.arrays.shop import INDEX, Array, Shop, Solution, cheapest_options
-from dmvo.search.core.dominance import new_judge
-from dmvo.search.core.rng import CERTAIN, draw
-from dmvo.search.core.run import Run
-from dmvo.search.fronts.breeding import cross_all, evaluate_all, mutate_all
-from dmvo.search.fronts.collecting import collect_decoded, fresh_finds
+from dmvo.search.core.jit import kernel
+from dmvo.search.core.rng import CERTAIN, below, chance, draw
+from dmvo.search.core.run import BudgetSpent, Run
+from dmvo.search.encoding.operators import (
+    insert_mutation,
+    job_crossover,
+    reassign,
+    swap_mutation,
+    uniform_crossover,
+)
+from dmvo.search.encoding.population import first_vectors, populate
+from dmvo.search.encoding.workspace import Workspace, collect, emptied, evaluate_all, new_workspace
 from dmvo.search.fronts.parameters import Nsga2Parameters
-from dmvo.search.fronts.run import FrontRun, rehearsal
-from dmvo.search.paper.dmvo import initial_population
-from dmvo.search.paper.parameters import DmvoParameters
-from dmvo.search.paper.universes import Workspace, new_workspace
 
 
-def search_front(run: FrontRun, parameters: Nsga2Parameters) -> list[Solution]:
-    judge = new_judge(run.shop, fresh_finds(run, run.archive.values), parameters.population)
-    work = new_workspace(run.shop, run.seed)._replace(judge=judge)
-    start = DmvoParameters(population=parameters.population)
-    first = initial_population(run, start, work, run.archive.solutions)
-    collect_decoded(run, judge.finds, int(work.evaluations[0]))
+def search_front(run: Run, parameters: Nsga2Parameters) -> list[Solution]:
+    work = new_workspace(run, parameters.population)
+    first = populate(work, *first_vectors(work, parameters.population, given=run.archive.solutions))
+    collect(run, work)
     if run.over:
         return run.archive.solutions
 
-    population = Population.new(X=np.hstack((first.ms, first.os)), F=judge.held)
+    assert work.pareto
+    population = Population.new(X=np.hstack((first.ms, first.os)), F=work.pareto.members)
     for individual in population:
         individual.evaluated.update(("F", "G", "H"))
     algorithm = NSGA2(
@@ -50,15 +53,16 @@ def search_front(run: FrontRun, parameters: Nsga2Parameters) -> list[Solution]:
     seed = int(draw(work.rng, CERTAIN, 1)[0])
     algorithm.setup(_Problem(run, work), termination=NoTermination(), seed=seed)
     algorithm.next()
-    while not run.over:
-        run.iterations += 1
-        algorithm.next()
+    with suppress(BudgetSpent):
+        while not run.over:
+            run.iterations += 1
+            algorithm.next()
     return run.archive.solutions
 
 
 def warm_up(run: Run) -> None:
     """Call every kernel once."""
-    search_front(rehearsal(run), Nsga2Parameters(population=4, crossover=1))
+    search_front(run, Nsga2Parameters(population=4, crossover=1))
 
 
 def _genes(rows: Array) -> Array:
@@ -66,16 +70,17 @@ def _genes(rows: Array) -> Array:
 
 
 class _Problem(Problem):  # type: ignore[misc]
-    def __init__(self, run: FrontRun, work: Workspace) -> None:
+    def __init__(self, run: Run, work: Workspace) -> None:
         super().__init__(n_var=2 * len(work.ms), n_obj=len(run.objectives))
-        self.run, self._table = run, work.table
+        self.run, self._work = run, work
 
     def _evaluate(self, rows: Array, out: dict[str, Any], *_: Any, **__: Any) -> None:
-        run = self.run
-        judge = new_judge(run.shop, fresh_finds(run, run.archive.values), len(rows))
-        evaluate_all(run.shop, _genes(rows), self._table, judge, run.evaluations)
-        collect_decoded(run, judge.finds, run.evaluations + len(rows))
-        out["F"] = judge.held
+        run, work = self.run, emptied(self.run, self._work)
+        out["F"] = np.empty((len(rows), len(run.objectives)))
+        evaluate_all(work, *map(_genes, np.hsplit(rows, 2)), out["F"])
+        collect(run, work)
+        if run.over:
+            raise BudgetSpent
 
 
 class _Crossover(Crossover):  # type: ignore[misc]
@@ -85,7 +90,7 @@ class _Crossover(Crossover):  # type: ignore[misc]
 
     def _do(self, problem: _Problem, parents: Array, *_: Any, **__: Any) -> Array:
         children, mates = (_genes(np.concatenate(rows)) for rows in (parents, parents[::-1]))
-        cross_all(children, mates, self._work.rng, self._work.table)
+        _cross_all(self._work, children, mates)
         return children.reshape(parents.shape)
 
 
@@ -97,7 +102,7 @@ class _Mutation(Mutation):  # type: ignore[misc]
 
     def _do(self, problem: _Problem, rows: Array, *_: Any, **__: Any) -> Array:
         genes = _genes(rows)
-        mutate_all(problem.run.shop, genes, *self._settings)
+        _mutate_all(problem.run.shop, genes, *self._settings)
         return genes
 
 
@@ -114,3 +119,32 @@ class _DistinctFirst(RankAndCrowding):  # type: ignore[misc]
         for repeat in repeats:
             repeat.set_by_dict(rank=len(pop), crowding=0.0)
         return Population.merge(chosen, repeats)
+
+
+@kernel
+def _cross_all(work: Workspace, children: Array, mates: Array) -> None:
+    """A row holds MS and then OS. Each child starts as a copy of one parent."""
+    half, rng = len(work.ms), work.rng
+    for row in range(len(children)):
+        uniform_crossover(children[row, :half], mates[row, :half], rng)
+        job_crossover(children[row, half:], mates[row, half:], rng, work.table.ready, work.room[3])
+
+
+@kernel
+def _mutate_all(
+    shop: Shop, genes: Array, probability: int, fastest: Array, haste: int, rng: Array
+) -> None:
+    """`fastest` has an option for each operation, which it takes with the chance `haste`."""
+    half = len(shop.chain)
+    for row in range(len(genes)):
+        if chance(rng, probability):
+            operation = below(rng, half)
+            if chance(rng, haste):
+                genes[row, operation] = fastest[operation]
+            else:
+                reassign(shop, genes[row, :half], operation, rng)
+        if chance(rng, probability):
+            if below(rng, 2):
+                swap_mutation(genes[row, half:], rng)
+            else:
+                insert_mutation(genes[row, half:], rng)

@@ -1,23 +1,9 @@
-"""Parameters of the searches for fronts. docs/fronts.md says how the defaults were chosen."""
+"""Parameters of mo-dmvo and nsga2. docs/fronts.md says how the defaults were chosen."""
 
 from dataclasses import dataclass
 
-from dmvo.search.core.parameters import Parameters, within
+from dmvo.search.core.parameters import FrontParameters, within
 from dmvo.search.paper.parameters import DmvoParameters
-
-
-@dataclass(frozen=True)
-class FrontParameters(Parameters):
-    # The most points that are kept. By default it falls with the size of the shop.
-    archive: int | None = within(None, 4, 5000)
-
-
-@dataclass(frozen=True)
-class FrontTabuParameters(FrontParameters):
-    # The share of the budget for the ends of the front, where one objective alone counts.
-    ends: float = within(0.35, 0, 0.9)
-    # Into how many searches the rest is cut.
-    searches: int = within(2000, 1, 10**9)
 
 
 @dataclass(frozen=True)

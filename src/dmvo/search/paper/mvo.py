@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from dmvo.problem.arrays.shop import Array, Shop, Solution
-from dmvo.search.core.decoder import Timetable, decode, decoded, new_timetable
+from dmvo.problem.arrays.shop import Array, Solution
+from dmvo.search.core.decoder import decoded
 from dmvo.search.core.jit import kernel
-from dmvo.search.core.keys import KEY_RANGE, keys_of, read_keys
-from dmvo.search.core.rng import CERTAIN, below, chance, draw, new_rng
+from dmvo.search.core.rng import CERTAIN, below, chance, draw
 from dmvo.search.core.run import Run
-from dmvo.search.paper.inflation import by_roulette, normalised_inflation
+from dmvo.search.encoding.keys import KEY_RANGE, keys_of, read_keys
+from dmvo.search.encoding.selection import by_roulette, normalised_fitness
+from dmvo.search.encoding.workspace import Workspace, evaluate_all, iterations, new_workspace
 from dmvo.search.paper.parameters import MvoParameters
 
 _WHEEL_DRAWS = 4096
@@ -16,26 +17,25 @@ _KEYS_AT_ONCE = 2**14
 
 
 def search(run: Run, parameters: MvoParameters) -> Solution:
-    shop, rng = run.shop, new_rng(run.seed)
+    work = new_workspace(run)
+    shop, rng = run.shop, work.rng
     keys = draw(rng, KEY_RANGE, parameters.population * 2 * len(shop.chain))
     keys = keys.reshape(parameters.population, -1)
     if run.initial:
         keys[0] = keys_of(shop, run.initial.options, shop.chain[run.initial.order])
-    best, least = keys[0], np.inf
-    while True:
-        costs = _evaluate(run, keys)
-        if costs.min() <= least:
-            best, least = keys[costs.argmin()].copy(), costs.min()
-        run.report_cost(costs.min())
-        if run.over:
-            return decoded(shop, *read_keys(shop, best))
-        run.iterations += 1
+    costs = _evaluate(work, keys)
+    best, least = keys[costs.argmin()].copy(), costs.min()
+    for _ in iterations(run, work):
         progress = run.progress
-        ni = normalised_inflation(costs, parameters.normalisation)
+        ni = normalised_fitness(costs, parameters.normalisation)
         keys = _exchanged(keys, ni, by_roulette(costs, rng, _WHEEL_DRAWS), rng)
         # Rounded, so that the last bit of a power cannot differ between processors.
         distance = round((1 - progress ** (1 / parameters.accuracy)) * KEY_RANGE)
         _travel(keys, best, int(parameters.wep(progress) * CERTAIN), distance, rng)
+        costs = _evaluate(work, keys)
+        if costs.min() <= least:
+            best, least = keys[costs.argmin()].copy(), costs.min()
+    return decoded(shop, *read_keys(shop, best))
 
 
 def warm_up(run: Run) -> None:
@@ -43,23 +43,15 @@ def warm_up(run: Run) -> None:
     search(run, MvoParameters(population=2))
 
 
-def _evaluate(run: Run, keys: Array) -> Array:
-    table, costs = new_timetable(run.shop), np.empty(len(keys))
+def _evaluate(work: Workspace, keys: Array) -> Array:
+    costs = np.full((len(keys), 1), np.inf)
     # Read together, small universes share NumPy's overhead. Large ones must not delay a stop.
     together = max(1, _KEYS_AT_ONCE // keys.shape[1])
     for first in range(0, len(keys), together):
-        ms, os = read_keys(run.shop, keys[first : first + together])
-        _decode_all(run.shop, ms, os, table, costs[first:])
-        run.evaluations += len(ms)
-        if run.halt[0]:
-            return costs[: first + together]
-    return costs
-
-
-@kernel
-def _decode_all(shop: Shop, ms: Array, os: Array, table: Timetable, costs: Array) -> None:
-    for index in range(len(ms)):
-        costs[index] = decode(shop, ms[index], os[index], table)
+        evaluate_all(work, *read_keys(work.shop, keys[first : first + together]), costs[first:])
+        if work.halt[0]:
+            break
+    return costs[:, 0]
 
 
 def _exchanged(keys: Array, ni: Array, white_holes: Array, rng: Array) -> Array:

@@ -13,7 +13,7 @@ def search(run: Run, parameters: DispatchParameters) -> Solution:
         found.append((cost, solution))
         run.evaluations += 1
         run.report_cost(cost)
-        if run.halt[0]:
+        if run.over:
             break
     return min(found, key=lambda pair: pair[0])[1]
 

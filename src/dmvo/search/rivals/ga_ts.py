@@ -3,9 +3,11 @@
 import numpy as np
 
 from dmvo.problem.arrays.shop import Array, Solution
+from dmvo.search.core.decoder import decoded
 from dmvo.search.core.rng import CERTAIN
 from dmvo.search.core.run import Run
-from dmvo.search.rivals.evolution import Population, best_of, breed, iterations, start
+from dmvo.search.encoding.population import Population
+from dmvo.search.rivals.evolution import breed, iterations, start
 from dmvo.search.rivals.parameters import GaTsParameters
 from dmvo.search.rivals.tabu_walk import Walk, new_walk, walk_on
 
@@ -15,17 +17,20 @@ def search(run: Run, parameters: GaTsParameters) -> Solution:
     mutation, steps = int(parameters.mutation * CERTAIN), (parameters.neighbours, parameters.tenure)
     population, work = start(run, parameters.population)
     walks: list[Walk] = []
-    for _ in iterations(run, population, work):
+    for _ in iterations(run, work):
         if run.progress <= parameters.genetic_share:
-            breed(shop, population, generations, parameters.mates, mutation, work, run.halt)
+            breed(work, population, generations, parameters.mates, mutation)
             continue
         if not walks:
             members = elites(population, parameters.clusters)
             walks = [new_walk(shop, population, member) for member in members]
         for walk in walks:
             evaluations = generations * parameters.population // len(walks)
-            walk_on(shop, walk, population, evaluations, *steps, work, run.halt)
-    return best_of(shop, population)
+            walk_on(work, walk, population, evaluations, *steps)
+    # A walk that the budget ends may have met a better neighbour, and not yet have gone there.
+    if work.status["least_cost"][0] < population.cost.min():
+        return decoded(shop, *work.best)
+    return population.best(shop)
 
 
 def warm_up(run: Run) -> None:

@@ -2,15 +2,16 @@
 
 import numpy as np
 
-from dmvo.problem.arrays.shop import Array, Shop, Solution
+from dmvo.problem.arrays.shop import Array, Solution
 from dmvo.search.core.jit import kernel
-from dmvo.search.core.keys import KEY_RANGE, keys_of, read_keys
-from dmvo.search.core.operators import copy
 from dmvo.search.core.rng import CERTAIN, below
 from dmvo.search.core.run import Run
-from dmvo.search.paper.universes import Workspace, keep_if_no_worse
-from dmvo.search.paper.wormhole import new_room, wormholes
-from dmvo.search.rivals.evolution import Population, best_of, breed, copies, iterations, start
+from dmvo.search.encoding.keys import KEY_RANGE, keys_of, read_keys
+from dmvo.search.encoding.neighbourhoods import descend, new_refusals
+from dmvo.search.encoding.operators import copy
+from dmvo.search.encoding.population import Population, keep_if_no_worse
+from dmvo.search.encoding.workspace import Workspace
+from dmvo.search.rivals.evolution import breed, iterations, start
 from dmvo.search.rivals.parameters import GwoParameters
 
 _LEADERS = 3
@@ -20,18 +21,18 @@ _ONE = 2**_BITS
 
 
 def search(run: Run, parameters: GwoParameters) -> Solution:
-    shop, room, mutation = run.shop, new_room(run.shop), int(parameters.mutation * CERTAIN)
+    shop, refusals, mutation = run.shop, new_refusals(), int(parameters.mutation * CERTAIN)
     pack, work = start(run, parameters.population)
-    for _ in iterations(run, pack, work):
+    for _ in iterations(run, work):
         keys = keys_of(shop, pack.ms, pack.os)
         _hunt(keys, keys[_leaders(pack)], int(2 * _ONE * (1 - run.progress)), work.rng)
-        _settle(shop, pack, *read_keys(shop, keys), work, run.halt)
-        breed(shop, pack, parameters.generations, 1, mutation, work, run.halt)
+        _replace_if_no_worse(work, pack, *read_keys(shop, keys))
+        breed(work, pack, parameters.generations, 1, mutation)
         places = _leaders(pack)
-        leaders = copies(pack, places)
-        wormholes(shop, leaders, CERTAIN, parameters.tries, work, room, run.halt)
+        leaders = pack.copies(places)
+        descend(work, leaders, CERTAIN, parameters.tries, refusals)
         pack.ms[places], pack.os[places], pack.cost[places] = leaders
-    return best_of(shop, pack)
+    return pack.best(shop)
 
 
 def warm_up(run: Run) -> None:
@@ -62,11 +63,9 @@ def _hunt(keys: Array, leaders: Array, reach: int, rng: Array) -> None:
 
 
 @kernel
-def _settle(
-    shop: Shop, pack: Population, ms: Array, os: Array, work: Workspace, halt: Array
-) -> None:
+def _replace_if_no_worse(work: Workspace, pack: Population, ms: Array, os: Array) -> None:
     for wolf in range(len(ms)):
-        if not halt[0]:
+        if not work.halt[0]:
             copy(ms[wolf], work.ms)
             copy(os[wolf], work.os)
-            keep_if_no_worse(shop, pack, wolf, work)
+            keep_if_no_worse(work, pack, wolf)

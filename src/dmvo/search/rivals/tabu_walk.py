@@ -7,11 +7,11 @@ import numpy as np
 from dmvo.problem.arrays.shop import SIGNED, Array, Shop
 from dmvo.search.core.decoder import decode, overloads
 from dmvo.search.core.jit import inlined, kernel
-from dmvo.search.core.operators import copy, reassign, shift
 from dmvo.search.core.rng import below
-from dmvo.search.paper.critical import Path, critical_path, new_path
-from dmvo.search.paper.universes import Workspace, keep_if_no_worse, take_as_candidate
-from dmvo.search.rivals.evolution import Population, copies
+from dmvo.search.encoding.critical_path import Path, critical_path
+from dmvo.search.encoding.operators import copy, reassign, shift
+from dmvo.search.encoding.population import Population, keep_if_no_worse, take_as_candidate
+from dmvo.search.encoding.workspace import Workspace, count_evaluation, keep_if_new
 
 
 class Walk(NamedTuple):
@@ -20,7 +20,6 @@ class Walk(NamedTuple):
     starts: Array  # by operation, where it is
     tabu_until: Array  # by operation
     steps: Array
-    room: Path
 
 
 _HERE, _NEXT = 0, 1
@@ -28,38 +27,37 @@ _HERE, _NEXT = 0, 1
 
 def new_walk(shop: Shop, population: Population, member: int) -> Walk:
     starts, tabu_until = np.zeros((2, len(shop.chain)), np.int64)
-    places = copies(population, np.array([member, member]))
-    return Walk(member, places, starts, tabu_until, np.zeros(1, np.int64), new_path(shop))
+    places = population.copies(np.array([member, member]))
+    return Walk(member, places, starts, tabu_until, np.zeros(1, np.int64))
 
 
 @kernel
 def walk_on(
-    shop: Shop,
+    work: Workspace,
     walk: Walk,
     population: Population,
     evaluations: int,
     neighbours: int,
     tenure: int,
-    work: Workspace,
-    halt: Array,
 ) -> None:
     """Go to the first better neighbour, or else to the best of a sample."""
-    places, until = walk.places, work.evaluations[0] + max(evaluations, 1)
-    while True:
-        path = _arrive(shop, walk, population, work)
-        if work.evaluations[0] > until or halt[0]:
+    shop, places, status = work.shop, walk.places, work.status[0]
+    until = status.evaluations + max(evaluations, 1)
+    while not work.halt[0]:
+        path = _arrive(work, walk, population)
+        if status.evaluations > until:
             return
         walk.steps[0] += 1
         least, moved = np.inf, -1
         for _ in range(neighbours):
             place = below(work.rng, len(path.operation))
             operation = SIGNED(path.operation[place])
-            if halt[0] or walk.tabu_until[operation] >= walk.steps[0]:
+            if work.halt[0] or walk.tabu_until[operation] >= walk.steps[0]:
                 continue
-            take_as_candidate(places, _HERE, work)
+            take_as_candidate(work, places, _HERE)
             if not _move(shop, path, place, work):
                 continue
-            work.evaluations[0] += 1
+            count_evaluation(work)
             is_reassigned = work.ms[operation] != places.ms[_HERE, operation]
             if is_reassigned and overloads(shop, work.ms, work.ms[operation], least):
                 continue
@@ -67,6 +65,7 @@ def walk_on(
             has_moved = is_reassigned or work.table.start[operation] != walk.starts[operation]
             if has_moved and cost < least:
                 least, moved = cost, operation
+                keep_if_new(work, None, cost)
                 copy(work.ms, places.ms[_NEXT])
                 copy(work.os, places.os[_NEXT])
                 if cost < places.cost[_HERE]:
@@ -76,17 +75,17 @@ def walk_on(
 
 
 @inlined
-def _arrive(shop: Shop, walk: Walk, population: Population, work: Workspace) -> Path:
+def _arrive(work: Workspace, walk: Walk, population: Population) -> Path:
     places = walk.places
-    take_as_candidate(places, _NEXT, work)
+    take_as_candidate(work, places, _NEXT)
     places.cost[_HERE] = np.inf
-    keep_if_no_worse(shop, places, _HERE, work)
+    keep_if_no_worse(work, places, _HERE)
     copy(work.table.start, walk.starts)
     if places.cost[_HERE] < population.cost[walk.member]:
         copy(places.ms[_HERE], population.ms[walk.member])
         copy(places.os[_HERE], population.os[walk.member])
         population.cost[walk.member] = places.cost[_HERE]
-    return critical_path(shop, work.ms, work.table, work.rng, walk.room)
+    return critical_path(work)
 
 
 @inlined

@@ -42,7 +42,6 @@ def anneal(
     rules: Any = shop.rules
     status = state.status[0]
     _work_out(net, shop, rules)
-    status.first_cost = cost_of(rules, net.values)
     _accept(net, rules, goal, state)
     _offer(net, finds, 0)
     for _ in range(moves):
@@ -82,7 +81,9 @@ def _accept(net: Network, rules: Rules, goal: Goal, state: State) -> None:
     if status.accepted % _SORT_EVERY == 1:
         sort_by_start(net)
     if _is_best(rules, net.values, state.best):
-        status.found_at = status.moves
+        status.logged = min(status.logged + 1, len(state.log))
+        state.log[status.logged - 1, 0] = status.moves
+        state.log[status.logged - 1, 1] = cost_of(rules, net.values)
         for row in range(len(rules.aim)):
             state.best[row] = weighted(rules.aim[row], net.values)
         _copy_solution(net, state.best_options, state.best_order)

@@ -1,4 +1,4 @@
-"""How a universe of a shop with rules takes from a white hole, or changes by itself."""
+"""The crossovers and the mutation for a shop with rules."""
 
 import numpy as np
 
@@ -6,22 +6,22 @@ from dmvo.problem.arrays.shop import Array, Rules, Shop, Solution
 from dmvo.search.construction.greedy_insertion import FORBIDDEN, fixed_first, insert_greedily
 from dmvo.search.core.insertion_decoder import by_start, new_book
 from dmvo.search.core.rng import draw
-from dmvo.search.dmvo_ts.population import Universe, blended
+from dmvo.search.dmvo_ts.population import Individual, interpolated
 
 _NEAREST_JOBS = 8
 
 
-def mixed(shop: Shop, rules: Rules, black: Universe, white: Universe, rng: Array) -> Solution:
+def mixed(shop: Shop, rules: Rules, first: Individual, second: Individual, rng: Array) -> Solution:
     """Annealing seldom changes which of two jobs comes first, so two of three ways do that."""
     job, kind = rules.steps["job"], draw(rng, 3, 1)[0]
     if kind == 0 or len(rules.jobs) == 1:
-        options, starts = blended(black, white, rng)
+        options, starts = interpolated(first, second, rng)
     elif kind == 1:
         taken = (draw(rng, 100, len(rules.jobs)) < 20 + draw(rng, 31, 1)[0])[job]
-        options = np.where(taken, white.options, black.options)
-        starts = np.where(taken, white.start, black.start)
+        options = np.where(taken, second.options, first.options)
+        starts = np.where(taken, second.start, first.start)
     else:
-        options, starts = black.options, _with_a_job_shifted(job, black.start, rng)
+        options, starts = first.options, _with_a_job_shifted(job, first.start, rng)
     order, book = fixed_first(rules, starts), new_book(shop, rules)
     prices = np.full(len(shop.machine), FORBIDDEN)
     prices[options] = 0

@@ -15,10 +15,9 @@ MOST_STAGES = 8
 
 STATUS = record(
     score=np.float64,
-    first_cost=np.float64,
     moves=SIGNED,
     accepted=SIGNED,
-    found_at=SIGNED,
+    logged=SIGNED,
     critical=SIGNED,  # how many operations are
     # Where the score depends on times only through a longest path: its length, and its slope.
     peak=SIGNED,
@@ -44,6 +43,7 @@ class State(NamedTuple):
     best: Array
     best_options: Array
     best_order: Array
+    log: Array  # (moves, cost) of each best. When it is full, the last row is overwritten.
 
 
 def new_state(shop: Shop, rules: Rules, rng: Array) -> State:
@@ -63,4 +63,5 @@ def new_state(shop: Shop, rules: Rules, rng: Array) -> State:
         best=np.full(len(rules.aim), np.inf),
         best_options=np.zeros(count, INDEX),
         best_order=np.zeros(count, INDEX),
+        log=np.empty((2**16, 2)),
     )

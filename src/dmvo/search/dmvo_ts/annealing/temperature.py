@@ -40,13 +40,13 @@ def steps_of(shop: Shop, rules: Rules) -> Array:
     return np.maximum(steps, 0.01)
 
 
-def with_thrift(weights: Array, shop: Shop, rules: Rules, thrift: float) -> Array:
+def with_workload(weights: Array, shop: Shop, rules: Rules, share: float) -> Array:
     """Time spent on slower machines and on setups is time that other operations must wait."""
     by_job = weights[[TARDINESS, FLOW_TIME]].sum() * rules.jobs["weight"].mean()
     by_job += weights[LATE_JOBS] * 0.2 * rules.jobs["weight"].mean() / shop.duration.mean().clip(1)
     by_peak = weights[[MAKESPAN, MAX_TARDINESS, MAX_WORKLOAD]].sum()
     guided = weights.copy()
-    guided[[WORKLOAD, SETUP_TIME]] += thrift * (by_job + by_peak / shop.machine_count)
+    guided[[WORKLOAD, SETUP_TIME]] += share * (by_job + by_peak / shop.machine_count)
     return guided
 
 

@@ -27,7 +27,7 @@ MOVE = np.dtype(
     align=True,
 )
 STATUS = np.dtype(
-    [(name, np.int64) for name in ("iteration", "best", "best_workload", "found_at")], align=True
+    [(name, np.int64) for name in ("iteration", "best", "best_workload", "logged")], align=True
 )
 
 
@@ -55,6 +55,7 @@ class State(NamedTuple):
     cost: Array  # by option: the penalty for being slower than the operation's fastest
     best_options: Array
     best_order: Array
+    log: Array  # (iteration, makespan) of each best. When it is full, the last row is overwritten.
     # The last solution within the tolerance.
     near_options: Array
     near_order: Array
@@ -77,6 +78,7 @@ def new_state(
         cost=cost,
         best_options=np.zeros(count, INDEX),
         best_order=np.zeros(count, INDEX),
+        log=np.empty((2**12, 2), np.int64),
         near_options=np.zeros(count, INDEX),
         near_order=np.zeros(count, INDEX),
         exchanges=exchanges,

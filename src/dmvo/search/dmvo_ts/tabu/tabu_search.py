@@ -78,7 +78,9 @@ def _keep_if_best(graph: Graph, state: State) -> int:
         for load in graph.load:
             workload += load
         if makespan < status.best:
-            status.found_at = status.iteration
+            status.logged = min(status.logged + 1, len(state.log))
+            state.log[status.logged - 1, 0] = status.iteration
+            state.log[status.logged - 1, 1] = makespan
         if makespan < status.best or workload < status.best_workload:
             status.best, status.best_workload = makespan, workload
             _copy(graph, state.best_options, state.best_order)

@@ -2,10 +2,11 @@
 
 from dmvo.problem.arrays.shop import Array, Shop, least, owners
 from dmvo.search.core.rng import any_of
-from dmvo.search.dmvo_ts.population import Pace, Universe
+from dmvo.search.dmvo_ts.generations import Pace
+from dmvo.search.dmvo_ts.population import Individual
 from dmvo.search.dmvo_ts.tabu.state import SCORE_PER_TICK, TabuSettings
 
-_THRIFT_FACTORS, _MOST_THRIFT = (0.35, 0.5, 0.7, 1.0, 1.4, 2.0, 2.8), 100
+_WEIGHT_FACTORS, _MOST_WEIGHT = (0.35, 0.5, 0.7, 1.0, 1.4, 2.0, 2.8), 100
 # Shares of a typical duration.
 _TOLERANCES = 0.05, 0.1
 _SHORT_ARC, _LONG_ARC = (3, 6), (6, 11)
@@ -23,7 +24,7 @@ _PACKED_PACE = Pace(depth=0.25, spacing=2)
 
 
 class SettingsChooser:
-    def __init__(self, shop: Shop, thrift: float) -> None:
+    def __init__(self, shop: Shop, workload_weight: float) -> None:
         self._operation_count, self._machine_count = len(shop.chain), shop.machine_count
         fastest = least(shop, shop.duration)
         # By option: how much slower it is than the operation's fastest.
@@ -31,19 +32,19 @@ class SettingsChooser:
         self._typical = int(fastest.sum()) / len(fastest)
         # Where machines differ little, each small loss must weigh more to count at all.
         typical_excess = int(self.excess.sum()) / max(1, int((self.excess > 0).sum()))
-        self._thrift = min(thrift * self._typical / (typical_excess or 1), _MOST_THRIFT)
+        self._weight = min(workload_weight * self._typical / (typical_excess or 1), _MOST_WEIGHT)
 
-    def is_packed(self, universe: Universe) -> bool:
-        return bool(universe.ties > _PACKED * universe.cost * self._machine_count)
+    def is_packed(self, individual: Individual) -> bool:
+        return bool(individual.ties > _PACKED * individual.cost * self._machine_count)
 
-    def pace(self, best: Universe) -> Pace:
+    def pace(self, best: Individual) -> Pace:
         return _PACKED_PACE if self.is_packed(best) else _PACE
 
-    def drawn_thrift(self, rng: Array) -> int:
+    def drawn_weight(self, rng: Array) -> int:
         """The score of a tick of excess."""
-        return int(self._thrift * any_of(rng, _THRIFT_FACTORS) * SCORE_PER_TICK)
+        return int(self._weight * any_of(rng, _WEIGHT_FACTORS) * SCORE_PER_TICK)
 
-    def drawn(self, rng: Array, best: Universe | None) -> TabuSettings:
+    def drawn(self, rng: Array, best: Individual | None) -> TabuSettings:
         tolerance = round(self._typical * any_of(rng, _TOLERANCES))
         if best and self.is_packed(best):
             return _PACKED_SETTINGS._replace(tolerance=tolerance)

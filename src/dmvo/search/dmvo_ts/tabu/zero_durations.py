@@ -1,4 +1,4 @@
-"""An operation that can take no time waits for nothing, so the search leaves it out."""
+"""Leaves the operations that can take no time out of a shop, as they wait for nothing."""
 
 import numpy as np
 

@@ -1,17 +1,24 @@
-"""The tabu search under caps. It passes them at a price, and offers all that it meets."""
+"""The tabu search for fronts. It passes its caps at a price, and offers all that it meets."""
 
 import numpy as np
 
-from dmvo.problem.arrays.shop import SIGNED, Array, Shop
+from dmvo.problem.arrays.shop import INDEX, SIGNED, Array, Shop
 from dmvo.search.core.finds import Finds, claim
 from dmvo.search.core.jit import inlined, kernel
 from dmvo.search.core.objective_values import ENERGY, MAKESPAN, MAX_WORKLOAD, tally_loads
 from dmvo.search.dmvo_ts.tabu.block_moves import offer_block_moves
+from dmvo.search.dmvo_ts.tabu.caps import COST, TIME, Caps, cost_penalty, load_penalty, reweigh
 from dmvo.search.dmvo_ts.tabu.graph import Graph, makespan_of, random_critical_path
-from dmvo.search.dmvo_ts.tabu.state import NO_SCORE, State
+from dmvo.search.dmvo_ts.tabu.machine_moves import best_gap
+from dmvo.search.dmvo_ts.tabu.state import (
+    NO_SCORE,
+    REASSIGN,
+    SCORE_PER_TICK,
+    State,
+    could_win,
+    offer,
+)
 from dmvo.search.dmvo_ts.tabu.tabu_search import make_chosen_move
-from dmvo.search.fronts.dmvo_ts.capped_moves import offer_capped_moves
-from dmvo.search.fronts.dmvo_ts.caps import COST, TIME, Caps, reweigh
 
 
 @kernel
@@ -54,7 +61,7 @@ def capped_search(
                 length = random_critical_path(graph, makespan, state.rng, state.path)
                 offer_block_moves(graph.nodes, state, length)
                 operations, floor, dearest = state.path[:length], 0, np.inf
-            offer_capped_moves(graph, shop, state, caps, operations, floor, dearest)
+            _offer_machine_moves(graph, shop, state, caps, operations, floor, dearest)
         chosen = state.moves[0 if state.moves[0].score < NO_SCORE else 1]
         if chosen.score == NO_SCORE:
             return
@@ -80,3 +87,56 @@ def _lower_cap(caps: Caps, measures: Array) -> None:
         limits.cost_cap = limits.cost - 1
     else:
         limits.load_cap = measures[MAX_WORKLOAD] - 1
+
+
+@inlined
+def _offer_machine_moves(
+    graph: Graph,
+    shop: Shop,
+    state: State,
+    caps: Caps,
+    operations: Array,
+    floor: int,
+    dearest: float,
+) -> None:
+    """No move counts as shorter than `floor`. One must cost less than `dearest`, leaving
+    aside the machine that it goes to.
+    """
+    nodes, count = graph.nodes, len(graph.order)
+    for machine in range(shop.machine_count):
+        state.cursor[machine] = nodes[count + machine].succ
+    for operation in operations:
+        node = nodes[operation]
+        in_job = nodes[node.job_pred].end + nodes[node.job_succ].tail
+        relief = load_penalty(caps, graph.load, node.machine, -node.duration)
+        for index in range(shop.first_option[operation], shop.first_option[operation + 1]):
+            option = INDEX(index)
+            duration, machine = shop.duration[option], shop.machine[option]
+            penalty = relief + cost_penalty(caps, caps.price[option] - caps.price[node.option])
+            if option == node.option or penalty >= dearest:
+                continue
+            penalty += load_penalty(caps, graph.load, machine, duration)
+            at_least = max(in_job, graph.load[machine]) + duration
+            if could_win(state, _score(max(at_least, floor), penalty)):
+                state.cursor[machine] = _beside(nodes, count, operation, state.cursor[machine])
+                after, around = best_gap(nodes, operation, state.cursor[machine])
+                score = _score(max(around + duration, floor), penalty)
+                if could_win(state, score):
+                    tabu = state.option_tabu[option] > state.status[0].iteration
+                    offer(state, score, tabu, REASSIGN, operation, option, after)
+
+
+@inlined
+def _score(makespan: int, penalty: float) -> int:
+    return makespan * SCORE_PER_TICK + SIGNED(penalty * SCORE_PER_TICK)
+
+
+@inlined
+def _beside(nodes: Array, count: int, operation: int, cursor: int) -> int:
+    """The first node on the cursor's machine that ends after the operation starts."""
+    start = nodes[operation].end - nodes[operation].duration
+    while nodes[nodes[cursor].pred].end > start:
+        cursor = nodes[cursor].pred
+    while cursor < count and nodes[cursor].end <= start:
+        cursor = nodes[cursor].succ
+    return cursor

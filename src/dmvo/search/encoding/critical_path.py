@@ -2,45 +2,41 @@
 
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from dmvo.problem.arrays.shop import INDEX, Array, Rules, Shop
 from dmvo.search.core.critical_operations import blame
-from dmvo.search.core.decoder import Timetable
 from dmvo.search.core.jit import inlined, kernel
 from dmvo.search.core.rng import below
+from dmvo.search.encoding.workspace import Workspace
 
 
 class Path(NamedTuple):
-    """A critical path in order of time. Its arrays have room for every operation."""
+    """A critical path in order of time."""
 
     operation: Array
     position: Array  # in OS
     machine: Array
 
 
-def new_path(shop: Shop) -> Path:
-    return Path(*np.zeros((3, len(shop.chain)), INDEX))
-
-
 @inlined
-def critical_path(shop: Shop, ms: Array, table: Timetable, rng: Array, room: Path) -> Path:
-    first = _trace(shop, ms, table, rng, room)
-    return Path(room.operation[first:], room.position[first:], room.machine[first:])
+def critical_path(work: Workspace) -> Path:
+    """Of the candidate that was decoded last. It lies in `work.room`."""
+    first = _trace(work)
+    return Path(work.room[0, first:], work.room[1, first:], work.room[2, first:])
 
 
 @kernel
-def _trace(shop: Shop, ms: Array, table: Timetable, rng: Array, room: Path) -> int:
-    """Fill `room` from its end, and return where the path starts in it.
+def _trace(work: Workspace) -> int:
+    """Fill the room from its end, and return where the path starts in it.
 
     From a last operation, each step goes back to one that ends as this one starts.
     """
-    position, first = _path_end(shop.rules, table, rng), len(ms)
+    shop, ms, table, room = work.shop, work.ms, work.table, work.room
+    position, first = _path_end(shop.rules, table, work.rng), len(ms)
     while position >= 0:
         first -= 1
         operation = table.order[position]
-        room.operation[first], room.position[first] = operation, position
-        room.machine[first] = shop.machine[ms[operation]]
+        room[0, first], room[1, first] = operation, position
+        room[2, first] = shop.machine[ms[operation]]
         position = _tight_predecessor(shop, shop.rules, ms, table, position)
     return first
 

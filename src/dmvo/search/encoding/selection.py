@@ -1,4 +1,4 @@
-"""Inflation rates, and the choice of a white hole by them (sections 2 and 3.3)."""
+"""Fitness, which the paper calls inflation, and selection by it (sections 2 and 3.3)."""
 
 from typing import Literal
 
@@ -11,27 +11,27 @@ from dmvo.search.core.rng import CERTAIN, draw
 Normalisation = Literal["min-max", "euclidean"]
 
 
-def _rates(costs: Array) -> Array:
-    """1 / cost, in integers: the best universe has 2**20."""
+def _fitness(costs: Array) -> Array:
+    """1 / cost, in integers: the best member has 2**20."""
     positive = np.maximum(costs, 1)
     return np.maximum(positive.min() * 2.0**20 // positive, 1).astype(np.int64)
 
 
-def normalised_inflation(costs: Array, normalisation: Normalisation) -> Array:
-    """NI of each universe, as a probability."""
-    rates = _rates(costs)
+def normalised_fitness(costs: Array, normalisation: Normalisation) -> Array:
+    """Of each member, as a probability: the paper's NI."""
+    fitness = _fitness(costs)
     if normalisation == "euclidean":
-        return rates * CERTAIN // int(np.sqrt(rates @ rates))
-    spread = rates.max() - rates.min()
+        return fitness * CERTAIN // int(np.sqrt(fitness @ fitness))
+    spread = fitness.max() - fitness.min()
     if spread == 0:
-        return np.full(len(rates), CERTAIN // 2)
-    return (rates - rates.min()) * CERTAIN // spread
+        return np.full(len(fitness), CERTAIN // 2)
+    return (fitness - fitness.min()) * CERTAIN // spread
 
 
-def by_roulette(costs: Array, rng: Array, count: int) -> Array:
-    """White holes, each drawn in proportion to its inflation rate."""
-    wheel = np.cumsum(_rates(costs))
-    spins = draw(rng, CERTAIN, count) * wheel[-1] // CERTAIN
+def by_roulette(costs: Array, rng: Array, count: int | None = None) -> Array:
+    """Members, each drawn in proportion to its fitness. By default as many as there are."""
+    wheel = np.cumsum(_fitness(costs))
+    spins = draw(rng, CERTAIN, count or len(costs)) * wheel[-1] // CERTAIN
     _read_off(wheel, spins)
     return spins
 
@@ -49,7 +49,7 @@ def _read_off(wheel: Array, spins: Array) -> None:
 
 
 def among_the_better(costs: Array, rng: Array) -> Array:
-    """For each universe a random better one, or for the best ones a random equal."""
+    """For each member a random better one, or for the best ones a random equal."""
     ranking = np.argsort(costs, kind="stable")
     better = np.searchsorted(costs[ranking], costs)
     choices = np.where(better > 0, better, np.count_nonzero(better == 0))

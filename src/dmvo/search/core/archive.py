@@ -1,8 +1,11 @@
 """The undominated solutions that a search has met, up to a cap."""
 
+from typing import Any
+
 import numpy as np
 
-from dmvo.problem.arrays.shop import Array, Solution
+from dmvo.problem.arrays.shop import Array
+from dmvo.problem.front import covered
 
 # Each schedule is timed, checked and kept in Python, at a cost for each operation.
 _MOST_TASKS = 250_000
@@ -16,18 +19,18 @@ def default_cap(operations: int) -> int:
 class Archive:
     """`values` has a row for each of `solutions`. Both are replaced, never changed."""
 
-    def __init__(self, objectives: int, cap: int) -> None:
+    def __init__(self, objectives: int, cap: int = _LARGEST_CAP, kind: Any = float) -> None:
         self.cap = cap
-        self.values: Array = np.zeros((0, objectives))
-        self.solutions: list[Solution] = []
+        self.values: Array = np.zeros((0, objectives), kind)
+        self.solutions: list[Any] = []
         # Whether the cap has cost it a point.
         self.overflowed = False
 
-    def add(self, point: Array, solution: Solution) -> bool:
+    def add(self, point: Array, solution: Any) -> bool:
         """Keep it, unless one here is as good. Follow with `trim`."""
-        if (self.values <= point).all(axis=1).any():
+        if covered(point[None], self.values)[0]:
             return False
-        left: Array = np.asarray((self.values < point).any(axis=1))
+        left: Array = ~covered(self.values, point[None])
         if not left.all():
             self._keep(left)
         self.solutions = [*self.solutions, solution]
@@ -65,11 +68,3 @@ class Archive:
     def _keep(self, chosen: Array) -> None:
         self.solutions = [self.solutions[place] for place in np.flatnonzero(chosen).tolist()]
         self.values = self.values[chosen]
-
-
-def covered(points: Array, by: Array) -> Array:
-    """For each of `points`, whether one of `by` is as good in all objectives."""
-    as_good = np.ones((len(points), len(by)), bool)
-    for ours, theirs in zip(points.T, by.T, strict=True):
-        as_good &= theirs <= ours[:, None]
-    return np.asarray(as_good.any(axis=1))

@@ -5,8 +5,8 @@ from dmvo.problem.arrays.packing import Packing
 from dmvo.problem.arrays.shop import owners
 from dmvo.problem.generator import generate
 from dmvo.problem.objectives import MAKESPAN
-from dmvo.search.core import operators
 from dmvo.search.core.rng import new_rng
+from dmvo.search.encoding import operators
 
 SHOP = Packing(generate(9, 5, 4, seed=3), MAKESPAN).shop
 FIRST, LAST = SHOP.first_option[:-1], SHOP.first_option[1:] - 1

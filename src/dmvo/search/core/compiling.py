@@ -1,0 +1,47 @@
+"""Gets an algorithm's kernels compiled or loaded before its clock starts."""
+
+import importlib
+from collections.abc import Callable
+from functools import cache
+from types import ModuleType
+
+from dmvo.problem.arrays.packing import Packing
+from dmvo.problem.arrays.shop import Shop
+from dmvo.problem.generator import generate, generate_crewed_factory, generate_factory
+from dmvo.problem.objectives import parse_objective
+from dmvo.search.core.archive import Archive
+from dmvo.search.core.cache import warming_up
+from dmvo.search.core.run import PLAIN_MEASURES, Run
+
+WarmUp = Callable[[Run], None]
+
+
+def compiled_module(name: str, run: Run) -> ModuleType:
+    """Its `warm_up(run)` calls every kernel once. Or its `prepare(run)` calls `warm` itself."""
+    module = importlib.import_module(name)
+    if hasattr(module, "prepare"):
+        module.prepare(run)
+    elif hasattr(module, "warm_up"):
+        warm(module.warm_up, run.shop, bool(run.objectives))
+    return module
+
+
+def warm(warm_up: WarmUp, shop: Shop, front: bool = False) -> None:
+    """Call it once in this process, on a tiny shop that has the same compiled code."""
+    kind = "plain" if not shop.rules else "resources" if shop.rules.resources else "rules"
+    _warm(warm_up, kind, front)
+
+
+@cache
+def _warm(warm_up: WarmUp, kind: str, front: bool) -> None:
+    if kind == "plain":
+        packing = Packing(generate(4, 3, 3, seed=0))
+    elif kind == "rules":
+        packing = Packing(generate_factory(4, 4, seed=0), parse_objective("flow_time"))
+    else:
+        packing = Packing(generate_crewed_factory(4, 4, 2, seed=0), parse_objective("flow_time"))
+    run = Run(packing, bound=0, seed=0, iteration_limit=2)
+    if front:
+        run.objectives, run.later_bounds, run.archive = PLAIN_MEASURES, (0, 0), Archive(3, 10)
+    with warming_up(f"{warm_up.__module__}-{kind}"):
+        warm_up(run)

@@ -1,1 +1,0 @@
-"""dmvo-ts for fronts: many short searches, each for a point that the archive lacks."""
