@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import Any, get_args
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
@@ -103,10 +104,12 @@ def _draw(ax: Axes, chart: Chart, labels: Labels) -> None:
     half, outline = _BAR_HEIGHT / 2, 0.4 if chart.has_legend and len(chart.bars) > 1500 else 0.9
     ax.add_collection(
         PolyCollection(
-            [
-                _box(x, x + width, y - half * height, y + half * height)
-                for _, y, x, width, height, _, _ in chart.bars
-            ],
+            _boxes(
+                [
+                    (x, x + width, y - half * height, y + half * height)
+                    for _, y, x, width, height, _, _ in chart.bars
+                ]
+            ),
             facecolors=[bar.colour for bar in chart.bars],
             edgecolors=["black" if bar.critical else "white" for bar in chart.bars],
             linewidths=[
@@ -124,8 +127,9 @@ def _draw(ax: Axes, chart: Chart, labels: Labels) -> None:
     _label(ax, chart, size_in_points(ax)[1] * share / max(1, chart.height), text, labels)
 
 
-def _box(left: float, right: float, top: float, bottom: float) -> list[tuple[float, float]]:
-    return [(left, top), (right, top), (right, bottom), (left, bottom)]
+def _boxes(edges: list[tuple[float, float, float, float]]) -> Any:
+    """From left, right, top and bottom to corners. Matplotlib takes an array much faster."""
+    return np.array(edges).reshape(-1, 4)[:, [[0, 2], [1, 2], [1, 3], [0, 3]]]
 
 
 def _label(ax: Axes, chart: Chart, pitch: float, text: dict[str, Any], labels: Labels) -> None:
@@ -176,7 +180,7 @@ def _draw_rules(ax: Axes, chart: Chart, text: dict[str, Any]) -> float:
         return 1
     for kind, marks in chart.marks.items():
         _, colour, top, bottom, is_behind_bars = looks(chart.clock)[kind]
-        boxes = [_box(a, b, y + top * height, y + bottom * height) for y, a, b, height, _ in marks]
+        boxes = _boxes([(a, b, y + top * h, y + bottom * h) for y, a, b, h, _ in marks])
         # The grid lies at 0.5, and the bars at 1.
         order = 0.4 if kind == "downtime" else 0.9 if is_behind_bars else 1.5
         ax.add_collection(PolyCollection(boxes, fc=colour, lw=0, zorder=order, label=f"_{kind}"))

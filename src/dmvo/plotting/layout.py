@@ -106,13 +106,13 @@ def looks(clock: Clock | None) -> dict[str, Look]:
     return {
         "downtime": Look("off shift or down" if clock else "downtime", "#e2e2e2", -0.5, 0.5),
         "breakdown": Look("out of service", "#f0a9a2", -0.5, 0.5),
+        "past": Look("past", "#c9a13b40", -0.5, 0.5),
         "frozen": Look("frozen", "#3d8bfd30", -0.5, 0.5),
         "load": Look("one load", "#a8681c", -0.48, 0.48),
         "setup": Look("setup", "#6b7785", -0.2, 0.2),
         "pause": Look("paused", "#59636e", -0.025, 0.025, False),
         "late": Look("work past due", LATE, 0.28, 0.38, False),
         "unattended": Look("unattended", "#00695c", -0.38, -0.26, False),
-        "past": Look("past", "#39424c30", -0.5, 0.5, False),
     }
 
 

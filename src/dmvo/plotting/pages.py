@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from decimal import Decimal
 from functools import partial
-from itertools import pairwise
+from itertools import chain, pairwise
+from operator import attrgetter
 from typing import Any
 
 from jinja2 import Environment, PackageLoader
@@ -140,7 +141,7 @@ def _gantt_data(schedules: list[Schedule], instance: Instance | None, rows: Kind
     outcomes = [Outcome(instance, one) for one in schedules] if instance else []
     schedules = [outcome.schedule for outcome in outcomes] or _in_one_order(schedules)
     used = {
-        kind: sorted({getattr(task, kind) for one in schedules for task in one} - {None}, key=_key)
+        kind: sorted(set(map(attrgetter(kind), chain(*schedules))) - {None}, key=_key)
         for kind in (KINDS if len(schedules[0].columns) > 5 else KINDS[:1])
     }
     used = {kind: names for kind, names in used.items() if names or kind == "machine"}
@@ -208,7 +209,7 @@ def _plan(tasks: Schedule, used: dict[Kind, list[Name]]) -> Data:
     }
     for kind, names in used.items():
         numbers = {name: number for number, name in enumerate(names)}
-        plan[kind] = [numbers.get(getattr(task, kind)) for task in tasks]
+        plan[kind] = list(map(numbers.get, map(attrgetter(kind), tasks)))
     if makespan * 10**places >= 10**_SCRIPT_DIGITS:
         plan["exact"] = [(f"{Decimal(t.start):f}", f"{Decimal(t.end):f}") for t in tasks]
     return plan

@@ -4,7 +4,9 @@ Rows that were reported from the shop floor may break any rule, and all here mus
 """
 
 from bisect import bisect_left, bisect_right
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from operator import attrgetter
 from typing import Literal, NamedTuple
 
 from dmvo.problem.instance import Instance, Name
@@ -52,13 +54,13 @@ def critical_path(schedule: Schedule, instance: Instance | None = None) -> list[
 def critical_path_of(outcome: Outcome) -> list[Task]:
     instance, placed = outcome.instance, outcome.placed
     lasting = [place for place, one in enumerate(placed) if one.task.end > one.task.start]
-    on_resource: dict[tuple[Kind, Name | None], list[int]] = {}
+    starts = [task.start for task in outcome.schedule]
+    lasting.sort(key=starts.__getitem__)
+    on_resource: dict[tuple[Kind, Name | None], list[int]] = defaultdict(list)
     for kind in KINDS if instance.has_resources else KINDS[:1]:
+        names = list(map(attrgetter(kind), outcome.schedule))
         for place in lasting:
-            on_resource.setdefault((kind, getattr(placed[place].task, kind)), []).append(place)
-    starts = [one.task.start for one in placed]
-    for places in on_resource.values():
-        places.sort(key=starts.__getitem__)
+            on_resource[kind, names[place]].append(place)
 
     def around(kind: Kind, task: Task) -> tuple[int | None, list[int]]:
         """On the task's resource: what ran last before it, and all that starts with it."""
@@ -97,9 +99,10 @@ def critical_path_of(outcome: Outcome) -> list[Task]:
         found = ((*limit, member) for member in members for limit in limits(member))
         ready, at, member = max(found, key=lambda limit: limit[0])
         path[member] = task = placed[member].task
-        mode = mode_of(instance, member, task)
-        if earliest_span(instance, member, mode, ready).start < task.start:
-            break
+        if ready < task.start:
+            mode = mode_of(instance, member, task)
+            if earliest_span(instance, member, mode, ready).start < task.start:
+                break
     return [task for task in reversed(path.values()) if task.end > task.start]
 
 
@@ -110,8 +113,12 @@ def attended_until(outcome: Outcome, place: int) -> Time:
     if task.operator is None:
         is_manned = instance.machine(task.machine).operators or step.by_operator
         return task.start if is_manned and not step.attended else task.end
-    span = earliest_span(instance, place, mode_of(instance, place, task), task.start)
-    return min(task.end, span.released if span.start == task.start else task.start + step.attended)
+    if task.end - task.start > step.duration(task.machine, task.operator):
+        span = earliest_span(instance, place, mode_of(instance, place, task), task.start)
+        if span.start == task.start:
+            return min(task.end, span.released)
+    # It has no pause, or it was reported to have begun off shift.
+    return min(task.end, task.start + step.attended)
 
 
 def progress_of(outcome: Outcome) -> list[Progress]:
@@ -143,7 +150,9 @@ def without(windows: Iterable[Window], start: Time, end: Time) -> list[Window]:
 
 def between(windows: Iterable[Window], start: Time, end: Time) -> list[Window]:
     """The parts of these windows that lie in the time from `start` to `end`."""
-    return [(max(a, start), min(b, end)) for a, b in windows if min(b, end) > max(a, start)]
+    return [
+        (max(a, start), min(b, end)) for a, b in windows if start < b and a < end and start < end
+    ]
 
 
 def setup_start(machine: Machine, setup: Setup) -> Time:

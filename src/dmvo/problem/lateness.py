@@ -38,6 +38,7 @@ class Lateness(NamedTuple):
 
     job: Job
     late_by: Time
+    now: Time
     # The longest first.
     waits: dict[Cause, Time]
     work: Time
@@ -51,18 +52,21 @@ class Lateness(NamedTuple):
     def why(self, instance: Instance, most: int | None = None) -> str:
         """As a sentence or two, which name the `most` longest waits."""
         if not (self.waits or self.work or self.lags):
-            return "It has no work left."
+            return "Its work is done."
         spell = instance.clock.span if instance.clock else str
         waits = [
             f"{spell(time)} {WAITS[kind].format(name)}" for (kind, name), time in self.waits.items()
         ]
         if most is not None and len(waits) > most + 1:
             waits[most:] = [f"{spell(tidy(sum(list(self.waits.values())[most:])))} for the rest"]
-        if self.earliest is not None:
+        if (self.job.due or 0) <= self.now:
+            alone = "It is overdue already."
+        elif self.earliest is not None:
             alone = f"Late even alone: done {instance.when(self.earliest)} at best."
         else:
             alone = "Alone it may be late too." if self.late_alone is None else "On time if alone."
-        return f"Waits {', '.join(waits) or 'for nothing'}. {alone}"
+        lead = "From now on it waits" if self.now else "Waits"
+        return f"{lead} {', '.join(waits) or 'for nothing'}. {alone}"
 
 
 def explain(occupancy: Occupancy) -> Iterator[Lateness]:
@@ -75,8 +79,10 @@ def explain(occupancy: Occupancy) -> Iterator[Lateness]:
     }
     for job, late_by in sorted(occupancy.outcome.late, key=lambda late: -late[1]):
         own = places[job.name]
-        alone = _Alone(occupancy, job, own).verdict()
-        yield Lateness(job, tidy(late_by), *explainer.account(job, own), *alone)
+        waits, work, lags = explainer.account(job, own)
+        least = occupancy.now + waits.get(("material", None), 0) + work + lags
+        alone = _Alone(occupancy, job, own).verdict(least)
+        yield Lateness(job, tidy(late_by), occupancy.now, waits, work, lags, *alone)
 
 
 class _Explainer:
@@ -222,10 +228,13 @@ class _Alone:
         to_do = (place for place in order if self.tasks[place].start >= self.now)
         self.to_do = sorted(to_do, key=lambda place: self.tasks[place].start)
 
-    def verdict(self) -> tuple[bool | None, Time | None]:
-        """On time is shown by a schedule, and late by a lower bound. The cheapest comes first."""
+    def verdict(self, least: Time) -> tuple[bool | None, Time | None]:
+        """On time is shown by a schedule, and late by a lower bound. The cheapest comes first.
+
+        With the machines and operators of the plan, it is complete no sooner than `least`.
+        """
         due = self.job.due or 0
-        if self._completion(as_planned=True) <= due:
+        if least <= due and self._completion(as_planned=True) <= due:
             return False, None
         if (bound := self._lower_bound()) > due:
             return True, tidy(bound)
@@ -260,9 +269,15 @@ class _Alone:
                 ready, machine = max(self.now, job.release, *arrivals), instance.machine(name)
                 if duration and not self.now and users[name] == 1:
                     ready = max(ready, machine.worked(0, machine.setup(None, job.family_of(step))))
+                unmanned = earliest_span(instance, place, Mode(name, duration), ready).end
                 for operator in operators or (None,):
-                    end = earliest_span(instance, place, Mode(name, duration, operator), ready).end
+                    mode = Mode(name, duration, operator)
+                    end = (
+                        unmanned
+                        if operator is None
+                        else earliest_span(instance, place, mode, ready).end
+                    )
                     ends[place][name] = min(end, ends[place].get(name, end))
-                    if end == ready + duration:
+                    if end == unmanned:
                         break
         return max(min(ends[place].values()) for place in self.own) + self.job.wait

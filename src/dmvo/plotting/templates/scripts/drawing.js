@@ -66,7 +66,7 @@ function drawRows(svg, rows) {
   shape(svg, "path", { d: ticksInView().map(({ time }) => `M${xOf(time)} ${top}v${height}`).join(""), stroke: "#0002" });
   for (const { label, y } of rows) shape(svg, "text", { class: "machine", x: left - 8, y: y + 4, "text-anchor": "end" }, label);
   const all = [{ y: top + height / 2, height, frozen: replan?.frozen, past: replan && [[0, replan.now]] }];
-  if (replan) marks(svg, "frozen", all);
+  for (const kind of replan ? ["past", "frozen"] : []) marks(svg, kind, all);
   marks(shape(svg, "g", { opacity: state.route ? 0.22 : 1 }), "load", rows, (row) => row.loads);
 
   const visible = rows.flatMap((row) => row.bars.filter((bar) => inView(beginning(bar), bar.end)));
@@ -76,9 +76,7 @@ function drawRows(svg, rows) {
     drawRoute(svg, top, height);
     drawBars(svg, visible.filter(onRoute), 1, true);
   }
-  if (!replan) return;
-  marks(svg, "past", all);
-  if (inView(replan.now, replan.now)) {
+  if (replan && inView(replan.now, replan.now)) {
     shape(svg, "path", { class: "now", d: `M${xOf(replan.now)} ${top}v${height}`, stroke: data.colours.now, "stroke-width": 2 });
   }
 }

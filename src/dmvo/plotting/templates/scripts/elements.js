@@ -25,7 +25,7 @@ function fill(table, headings, rows, caption = "") {
   for (const text of headings) head.appendChild(document.createElement("th")).textContent = text;
   rows.forEach(({ cells, pick, kind }, place) => {
     const row = body.appendChild(document.createElement("tr"));
-    for (const text of cells) row.insertCell().textContent = text;
+    for (const text of cells) Object.assign(row.insertCell(), { textContent: text, className: text.length > 14 ? "long" : "" });
     Object.assign(row, { className: kind ?? "", tabIndex: place ? -1 : 0 });
     row.addEventListener("click", pick);
     row.addEventListener("keydown", (event) => onRowKey(event, row, pick));

@@ -89,7 +89,7 @@ function layOut() {
   for (const task of state.tasks) rows.get(task[state.kind])?.bars.push((task.bar = barOf(task)));
   // Few rows are tall enough for a name to stand upright.
   const upright = 1.6 * largest(state.jobs.map((job) => job.labels.at(-1).width));
-  const pitch = rows.size > 20 ? 18 : Math.round(Math.max(28, Math.min(upright, 84, 540 / rows.size)));
+  const pitch = rows.size > 20 ? 18 : Math.floor(Math.max(27, Math.min(upright, 84, 540 / rows.size)));
   let top = 0;
   for (const row of rows.values()) {
     const groups = groupsOf(row.bars.sort((a, b) => a.start - b.start));
