@@ -51,9 +51,13 @@ def test_the_workbook_answers_too(tmp_path):
     result = replanned()
     write_result(result, tmp_path / "plan.xlsx")
     book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
-    why = dict(zip(*book["why late"].values, strict=True))
-    assert (why["job"], why["late even alone"], why["for machines (h)"]) == ("C", "yes", 2)
-    assert why["why"].split(". ")[1] in "\n".join(summary(result.instance, result, None))
+    assert list(book["why late"].values)[1:] == [
+        ("C", datetime(2026, 12, 31, 16), "12 h", "yes", "waiting for its planned start", 7),
+        ("C", None, None, None, "waiting while Saw 10 is out of service", 2),
+        ("C", None, None, None, "waiting for machine Saw 10", 2),
+        ("C", None, None, None, "work still to do", 5),
+    ]
+    assert "From now on it waits 7 h" in "\n".join(summary(result.instance, result, None))
     monday = datetime(2026, 12, 28)
     assert list(book["load"].values)[1] == ("Saw 10", "machine", monday, 5, 76, 7)
     assert list(book["heat map"].values)[2] == ("Saw 10", "machine", 7)

@@ -4,21 +4,11 @@ from typing import Any
 
 from dmvo.io.sheets.printable import PrintableBook
 from dmvo.problem.clock import Clock
-from dmvo.problem.lateness import explain
+from dmvo.problem.lateness import WAITS, explain
 from dmvo.problem.occupancy import Load, Occupancy
 from dmvo.problem.outcome import Outcome
-from dmvo.problem.times import Time, tidy
+from dmvo.problem.times import Time
 
-# Each column sums up these kinds of wait.
-_WAITS = {
-    "material": ("material",),
-    "machines": ("machine",),
-    "operators": ("operator", "crew"),
-    "tools": ("tool",),
-    "shifts": ("shifts",),
-    "out of service": ("breakdown",),
-    "planned start": ("plan",),
-}
 _ALONE = {True: "yes", False: "no", None: "perhaps"}
 
 
@@ -48,27 +38,21 @@ def add_answers(book: PrintableBook, outcome: Outcome, clock: Clock, now: Time) 
 
 
 def _why_late(occupancy: Occupancy, clock: Clock) -> list[list[Any]]:
-    late = list(explain(occupancy))
-    causes = {kind for one in late for kind, _ in one.waits}
-    columns = {title: kinds for title, kinds in _WAITS.items() if causes.intersection(kinds)}
-    times = [*(f"for {title}" for title in columns), "work", "routing's waits, transport"]
-    header = ["job", "due", "late by", "late even alone"]
-    return [[*header, *(f"{title} ({clock.unit})" for title in times), "why"]] + [
-        [
-            one.job.name,
-            clock.due_day(one.job.due or 0) or clock.date(one.job.due or 0),
+    """A row for each thing that an order's time goes to, the longest wait first."""
+    time = f"time ({clock.unit})"
+    rows: list[list[Any]] = [["job", "due", "late by", "late even alone", "time goes to", time]]
+    for one in explain(occupancy):
+        due = one.job.due or 0
+        facts = [
+            clock.due_day(due) or clock.date(due),
             clock.span(one.late_by),
             _ALONE[one.late_alone],
-            *(
-                tidy(sum(time for (kind, _), time in one.waits.items() if kind in kinds))
-                for kinds in columns.values()
-            ),
-            one.work,
-            one.lags,
-            one.why(occupancy.instance),
         ]
-        for one in late
-    ]
+        parts = {f"waiting {WAITS[kind].format(name)}": x for (kind, name), x in one.waits.items()}
+        parts |= {"the routing's waits, and transport": one.lags} if one.lags else {}
+        for place, part in enumerate([*parts.items(), ("work still to do", one.work)]):
+            rows.append([one.job.name, *([None] * len(facts) if place else facts), *part])
+    return rows
 
 
 def _percent(load: Load) -> int | None:
