@@ -139,11 +139,11 @@ ALGORITHMS = {
         evaluation=_SOLVER,
         incomparable=_UNSEEN,
         parallel=True,
-        front="dmvo.search.exact.front",
+        front="dmvo.search.exact.cpsat",
         front_defaults=FrontParameters(),
     ),
     "pyjobshop": Algorithm(
-        "dmvo.search.exact.peer",
+        "dmvo.search.exact.pyjobshop",
         Parameters(),
         budget={"time_limit": 10},
         experiment_budget={"time_limit": 10},

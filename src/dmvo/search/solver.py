@@ -170,7 +170,7 @@ def _drive(
 
 
 def new_run(packing: Packing, settings: Parameters, seed: int, front: tuple[str, ...] = ()) -> Run:
-    bound, *later_bounds = lower_bounds(packing.shop)
+    bound, *later_bounds = lower_bounds(packing)
     cap = getattr(settings, "archive", None) or default_cap(len(packing.shop.chain))
     return Run(
         packing,
@@ -188,7 +188,7 @@ def new_run(packing: Packing, settings: Parameters, seed: int, front: tuple[str,
 
 def lower_bound_of(instance: Instance, objective: Objective) -> Time:
     packing = Packing(instance, objective)
-    return packing.bound(lower_bounds(packing.shop)[0])
+    return packing.bound(lower_bounds(packing)[0])
 
 
 def check_arguments(instance: Any, seed: Any, parameters: Any = None) -> None:

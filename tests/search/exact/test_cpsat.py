@@ -2,36 +2,19 @@ import random
 from decimal import Decimal
 
 import pytest
-from shops import all_values, random_shop, small_shop
+from shops import SHOPS, all_values, random_crewed_shop, random_shop, small_shop
 
-from dmvo import DmvoError, Instance, Job, Machine, Operation, solve
+from dmvo import DmvoError, Instance, Job, Machine, Operation, Operator, read, solve, solve_front
 from dmvo.catalogue.catalog import GENERATED
 from dmvo.problem.arrays.packing import Packing
-from dmvo.problem.arrays.unpacked import COLUMNS, Unpacked
 from dmvo.problem.measures import MEASURES
 from dmvo.problem.objectives import parse_objective
-from dmvo.search.exact.greedy import greedy_timelines
-from dmvo.search.exact.model import ShopModel, operations
-from dmvo.search.exact.model.horizon import horizon_of
-from dmvo.search.exact.model.terms import TERMS
-from dmvo.search.exact.solving import run_solver
-from dmvo.search.solver import solve_front
+from dmvo.search.construction.list_scheduling import list_schedules
+from dmvo.search.exact.model import operations
 
 EXACT = {"time_limit": 600, "workers": 1}
 SMALL = dict(zip(MEASURES, [20, 6, 2, 4, 115, 30, 11, 0, 275], strict=True))
 PEERS = {"makespan", "tardiness", "late_jobs", "max_tardiness", "flow_time", "setup_time"}
-
-
-def least_in_model(packing, level=0):
-    """With no help from the greedy start or the cheap bounds."""
-    plant = Unpacked(packing.shop)
-    model = ShopModel(plant, horizon_of(plant), lambda: False)
-    cp = model.minimising(level, [0] * level)
-    return packing.value(run_solver(cp, lambda: False, num_workers=1).bound)
-
-
-def test_every_measure_has_a_term():
-    assert tuple(TERMS) == COLUMNS
 
 
 @pytest.mark.parametrize(("name", "optimum"), SMALL.items())
@@ -40,18 +23,19 @@ def test_the_optima_of_the_small_shop(name, optimum):
     assert (result.value, result.lower_bound, result.optimal) == (optimum, optimum, True)
 
 
-@pytest.mark.parametrize("seed", range(25))
-def test_the_model_agrees_with_exhaustive_search(seed):
-    instance = random_shop(seed, machines=2 + seed % 2)
-    values = all_values(instance)
-    for name in values[0]:
-        packing = Packing(instance, parse_objective(name))
-        assert least_in_model(packing) == min(one[name] for one in values), name
+@pytest.mark.parametrize(
+    ("name", "optimum"), [("makespan", 24), ("tardiness", 14), ("flow_time", 138)]
+)
+def test_the_optima_of_the_shop_with_crews(name, optimum):
+    result = solve(read(SHOPS / "crews.json"), "cpsat", objective=name, **EXACT)
+    assert (result.value, result.lower_bound, result.optimal) == (optimum, optimum, True)
 
 
-@pytest.mark.parametrize("seed", range(25, 45))
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(25, 57))
 def test_sums_priorities_and_fronts_agree_with_exhaustive_search(seed):
-    instance, rng = random_shop(seed, machines=2), random.Random(seed)
+    instance = random_shop(seed, machines=2) if seed < 45 else random_crewed_shop(seed, 4, 2)
+    rng = random.Random(seed)
     values = all_values(instance)
     a, b, c = rng.sample(sorted(values[0]), 3)
     for stated in {a: 2, b: Decimal("0.5")}, [a, b, c]:
@@ -66,8 +50,9 @@ def test_sums_priorities_and_fronts_agree_with_exhaustive_search(seed):
     assert front.complete
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
-def test_the_peer_keeps_every_rule_and_its_bound_is_true(seed):
+def test_pyjobshop_keeps_every_rule_and_its_bound_is_true(seed):
     instance = random_shop(seed, machines=2)
     values = all_values(instance)
     for name in sorted(PEERS & set(values[0]))[seed % 2 :: 2]:
@@ -83,9 +68,42 @@ def test_the_peer_keeps_every_rule_and_its_bound_is_true(seed):
         ({"max_tardiness": 1, "flow_time": 1}, "max_tardiness beside"),
     ],
 )
-def test_the_peer_says_what_it_cannot_express(objective, reason):
+def test_pyjobshop_says_what_it_cannot_express(objective, reason):
     with pytest.raises(DmvoError, match=f"pyjobshop cannot express {reason}"):
         solve(small_shop(), "pyjobshop", objective=objective)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("objective", ["makespan", "flow_time", "tardiness"])
+def test_pyjobshop_takes_operators_tools_and_outside_work(objective):
+    def job(name, first, **more):
+        steps = [Operation(1, first, tools=["Jig", "Vice"][:name]), Operation(2, {"Out": 4})]
+        return Job(name, steps, due=8, **more)
+
+    instance = Instance(
+        [
+            job(1, {"A": {"Ann": 2, "Bob": 4}, "B": 3}, wait=2),
+            job(2, {"A": {"Ann": 3}, "B": {"Ann": 5, "Bob": 2}}),
+            job(3, {"B": 3}),
+        ],
+        [Machine("A"), Machine("B", operators=["Bob"]), Machine("Out", unlimited=True)],
+        operators=[Operator("Ann", down=[(1, 3)]), "Bob"],
+    )
+    result = solve(instance, "pyjobshop", objective=objective, **EXACT)
+    assert result.value == result.lower_bound == min(one[objective] for one in all_values(instance))
+
+
+@pytest.mark.parametrize(
+    ("machine", "attended", "reason"),
+    [
+        (Machine("A", capacity=2), None, "machines that take loads"),
+        (Machine("A", operators=["Ann"]), 1, "operations that are attended only in part"),
+    ],
+)
+def test_pyjobshop_refuses_a_rule_that_it_cannot_keep(machine, attended, reason):
+    instance = Instance([[Operation(1, {"A": 3}, attended=attended)]], [machine])
+    with pytest.raises(DmvoError, match=f"pyjobshop cannot express {reason}"):
+        solve(instance, "pyjobshop")
 
 
 def test_a_machine_that_is_down_for_good():
@@ -98,19 +116,7 @@ def test_a_machine_that_is_down_for_good():
 def test_a_model_that_is_too_large_leaves_the_greedy_schedule(monkeypatch):
     monkeypatch.setattr(operations, "MAX_CONSTRAINTS", 100)
     instance = GENERATED["tuning-mixed"]()
-    greedy = min(one.values() for one in greedy_timelines(Unpacked(Packing(instance).shop)))
+    greedy = min(one.makespan for one in list_schedules(Packing(instance)))
     with pytest.warns(UserWarning, match="too large for CP-SAT|no schedule in time") as caught:
         result = solve(instance, "cpsat", **EXACT)
-    assert (len(caught), result.evaluations, (result.makespan,)) == (2, 0, greedy)
-
-
-def test_the_hint_holds_the_times_as_well_as_the_machines():
-    plant = Unpacked(Packing(small_shop()).shop)
-    model, timeline = (
-        ShopModel(plant, horizon_of(plant), lambda: False),
-        next(greedy_timelines(plant)),
-    )
-    cp = model.minimising(0, [])
-    model.hint(cp, timeline)
-    kept = run_solver(cp, lambda: False, num_workers=1, fix_variables_to_their_hinted_value=True)
-    assert kept.bound == max(timeline.ends) > SMALL["makespan"]
+    assert (len(caught), result.evaluations, result.makespan) == (2, 0, greedy)

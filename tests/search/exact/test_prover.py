@@ -1,28 +1,27 @@
 import random
 
 import pytest
-from shops import all_values, random_shop, small_shop
+from shops import all_values, random_crewed_shop, random_shop, small_shop
 
 from dmvo import read, solve
 from dmvo.catalogue.catalog import GENERATED, catalog
 from dmvo.catalogue.fetch import load
 from dmvo.problem.arrays.packing import Packing
-from dmvo.problem.arrays.unpacked import Unpacked
 from dmvo.problem.bounds import lower_bounds
-from dmvo.problem.generator import generate
+from dmvo.problem.generator import generate, generate_crewed_factory
 from dmvo.problem.objectives import parse_objective
 from dmvo.search.algorithms import ALGORITHMS
+from dmvo.search.construction.list_scheduling import list_schedules
 from dmvo.search.core.run import Run
-from dmvo.search.exact.greedy import greedy_timelines
 from dmvo.search.exact.proof import Proof
 from dmvo.search.exact.prover import invite_prover
 
 
 def proved(packing):
     """The values that a proof ends with, and its bounds, when it starts from a greedy schedule."""
-    bound, *later = lower_bounds(packing.shop)
+    bound, *later = lower_bounds(packing)
     run = Run(packing, bound, seed=0, later_bounds=tuple(later))
-    run.publish(float("inf"), next(greedy_timelines(Unpacked(packing.shop))).solution)
+    run.publish(float("inf"), packing.encode(next(list_schedules(packing))))
     proof = Proof(run)
     proof.attempt(600)
     assert proof.is_complete()
@@ -30,9 +29,10 @@ def proved(packing):
     return packing.schedule(run.best.solution), [packing.bound(b, level) for level, b in bounds]
 
 
-@pytest.mark.parametrize("seed", range(100, 125))
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(100, 135))
 def test_a_proof_ends_at_the_optimum_of_exhaustive_search(seed):
-    instance = random_shop(seed, machines=2)
+    instance = random_shop(seed, machines=2) if seed < 125 else random_crewed_shop(seed, 4, 2)
     values = all_values(instance)
     for stated in [*values[0], random.Random(seed).sample(sorted(values[0]), 3)]:
         objective = parse_objective(stated)
@@ -40,12 +40,14 @@ def test_a_proof_ends_at_the_optimum_of_exhaustive_search(seed):
         assert tuple(bounds) == min(map(objective.values, values)), stated
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["mk01", "fattahi15", "ft06_edata", "la04_edata", "kacem02"])
 def test_a_proof_ends_at_the_published_optimum(mirror, name):
     schedule, bounds = proved(Packing(load(catalog()[name])))
     assert [schedule.makespan] == bounds == [catalog()[name].upper_bound]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("workers", [1, 2])
 def test_the_default_solve_stops_at_its_proof(workers, request):
     instance = read(request.config.rootpath / "examples" / "routing.csv")
@@ -54,6 +56,7 @@ def test_the_default_solve_stops_at_its_proof(workers, request):
     assert solve(instance, iterations=1000).lower_bound < result.lower_bound
 
 
+@pytest.mark.slow
 def test_it_does_so_for_priorities_too():
     result = solve(small_shop(), objective=["tardiness", "energy"], time_limit=60, workers=1)
     assert (result.value, result.stopped_by, result.optimal) == (6, "lower bound", True)
@@ -69,6 +72,7 @@ def test_only_a_small_shop_with_a_time_limit_alone_gets_a_prover():
     assert has_prover(small, time_limit=10)
     assert not has_prover(small, time_limit=10, iteration_limit=1000)
     assert not has_prover(generate(300, 20, 20, seed=0), time_limit=10)
+    assert not has_prover(generate_crewed_factory(200, 20, 40, seed=0), time_limit=10)
 
 
 def test_experiments_prove_only_on_request():

@@ -12,7 +12,7 @@ from dmvo.problem.arrays.units import Units, scaled
 from dmvo.problem.commitments import UNCOMMITTED, Commitments
 from dmvo.problem.errors import DmvoError
 from dmvo.problem.instance import Instance, Name
-from dmvo.problem.jobs import Mode
+from dmvo.problem.jobs import Mode, Option
 from dmvo.problem.objectives import MAKESPAN, Objective
 from dmvo.problem.precedence import in_order
 from dmvo.problem.schedule import Schedule
@@ -57,6 +57,15 @@ class Packing:
             machine_count=len(number),
             rules=None if is_plain else packed_rules(instance, self._options, commitments, units),
         )
+
+    def options_of(self, operation: int) -> list[Option]:
+        """Those that the commitments leave it."""
+        return self._options[operation]
+
+    @property
+    def mode_count(self) -> int:
+        """Over all operations, whatever their tools."""
+        return sum(len(option.operators) or 1 for option in self._all)
 
     def value(self, count: float, level: int = 0) -> Time:
         """What a kernel's value of the objective, or of a later priority, is to the user."""

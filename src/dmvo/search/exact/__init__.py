@@ -1,1 +1,1 @@
-"""Exact solving with OR-Tools' CP-SAT: the algorithm `cpsat`, a peer, and proofs for dmvo-ts."""
+"""Exact solving with OR-Tools' CP-SAT: `cpsat`, `pyjobshop`, and proofs for dmvo-ts."""

@@ -2,12 +2,11 @@
 
 import sys
 import threading
+from collections import Counter
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from dmvo.problem.arrays.shop import Shop
+from dmvo.problem.arrays.packing import Packing
 from dmvo.search.core.run import Best, Run
 
 if TYPE_CHECKING:
@@ -22,19 +21,24 @@ _GROWTH = 4
 _SHORTEST_ATTEMPT = 0.2
 # Nothing can interrupt the import of OR-Tools, which takes about this long.
 _IMPORT_SECONDS = 0.5
-_MAX_OPTIONS, _MAX_SETUP_PAIRS = 5000, 20_000
+_MAX_MODES, _MAX_PAIRS = 5000, 20_000
 
 
 def invite_prover(run: Run) -> None:
     """A budget of iterations must give the same result on any machine, so it gets no prover."""
-    if run.time_limit and not run.iteration_limit and _is_small(run.shop):
+    if run.time_limit and not run.iteration_limit and _is_small(run.packing):
         run.borrower = _Prover(run, run.time_limit).take_turn
 
 
-def _is_small(shop: Shop) -> bool:
-    has_setups = shop.rules is not None and shop.rules.setups["time"].any()
-    pairs = (np.bincount(shop.machine) ** 2).sum() if has_setups else 0
-    return len(shop.machine) <= _MAX_OPTIONS and bool(pairs <= _MAX_SETUP_PAIRS)
+def _is_small(packing: Packing) -> bool:
+    """Setups and loads take a variable for each pair of operations on their machine."""
+    if packing.mode_count > _MAX_MODES:
+        return False
+    instance = packing.instance
+    counts = Counter(name for step in instance.operations for name in step.options)
+    machines = map(instance.machine, counts)
+    paired = (one.name for one in machines if one.capacity or any(one.setups.values()))
+    return sum(counts[name] ** 2 for name in paired) <= _MAX_PAIRS
 
 
 class _Prover:

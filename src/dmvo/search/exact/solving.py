@@ -8,6 +8,12 @@ from typing import Any, NamedTuple
 from ortools.sat.python import cp_model
 
 _POLL_SECONDS = 0.01
+SAFE: dict[str, Any] = {
+    "catch_sigint_signal": False,
+    # In 9.15 this part of the presolve adds up coefficients in 32 bits, and so drops feasible
+    # solutions (google/or-tools#5293).
+    "presolve_inclusion_work_limit": 0,
+}
 
 # Gives the value of a variable in a solution.
 Reader = Callable[[Any], int]
@@ -16,9 +22,10 @@ Reader = Callable[[Any], int]
 class Verdict(NamedTuple):
     # No solution of the model is below it. Infinite if there is none.
     bound: float
-    is_final: bool
+    is_final: bool = False
     # Of every variable in the best solution, if one was found.
-    values: list[int]
+    values: tuple[int, ...] = ()
+    best: Reader | None = None
 
 
 def run_solver(
@@ -28,8 +35,7 @@ def run_solver(
     **parameters: Any,
 ) -> Verdict:
     solver = cp_model.CpSolver()
-    solver.parameters.catch_sigint_signal = False
-    for name, value in parameters.items():
+    for name, value in (SAFE | parameters).items():
         setattr(solver.parameters, name, value)
     finished = threading.Event()
 
@@ -39,18 +45,20 @@ def run_solver(
                 solver.stop_search()
 
     if stopped():
-        return Verdict(0, False, [])
+        return Verdict(0)
     threading.Thread(target=stop_on_time, daemon=True).start()
     try:
         status = solver.solve(model, _Listener(found) if found else None)
     finally:
         finished.set()
     if status == cp_model.INFEASIBLE:
-        return Verdict(math.inf, True, [])
+        return Verdict(math.inf, True)
     if status == cp_model.MODEL_INVALID:
         raise OverflowError(model.validate())
-    bound = math.ceil(solver.best_objective_bound - 1e-6)
-    return Verdict(bound, status == cp_model.OPTIMAL, list(solver.response_proto.solution))
+    # A whole number, but reported as a float with an error in its last digits.
+    bound = round(solver.best_objective_bound)
+    values = tuple(solver.response_proto.solution)
+    return Verdict(bound, status == cp_model.OPTIMAL, values, solver.value if values else None)
 
 
 class _Listener(cp_model.CpSolverSolutionCallback):

@@ -1,68 +1,134 @@
 """The shop as a CP-SAT model, with every rule and any objective."""
 
-import math
+from collections import defaultdict
 from collections.abc import Callable, Sequence
+from fractions import Fraction
+from itertools import pairwise
 from typing import Any
 
-from dmvo.problem.arrays.unpacked import Level, Unpacked
-from dmvo.problem.measures import MEASURES
-from dmvo.search.exact.model.downtime import keep_clock
-from dmvo.search.exact.model.operations import Operations, total
-from dmvo.search.exact.model.sequences import sequence
+from dmvo.problem.arrays.packing import Packing
+from dmvo.problem.jobs import Mode
+from dmvo.problem.precedence import in_order
+from dmvo.problem.schedule import Schedule
+from dmvo.problem.times import Time
+from dmvo.problem.timing import Timetable, mode_of
+from dmvo.search.exact.model.grid import Grid, Level
+from dmvo.search.exact.model.operations import Choice, Operations
+from dmvo.search.exact.model.resources import share_resources
 from dmvo.search.exact.model.terms import TERMS
-from dmvo.search.exact.timeline import Timeline
+from dmvo.search.exact.solving import Reader
 
 
 class ShopModel:
-    """Raises `Abandoned` once `abandoned` says so, and OverflowError if it is too large."""
+    """Raises `Abandoned` once `abandoned` says so, and OverflowError beyond `most` constraints.
 
-    def __init__(self, plant: Unpacked, horizon: int, abandoned: Callable[[], bool]) -> None:
-        _require_room(plant, horizon)
-        self._operations = operations = Operations(plant, horizon, abandoned)
-        self.cp = operations.cp
-        on_clock = keep_clock(operations)
-        for machine in range(len(plant.calendars)):
-            sequence(operations, machine, on_clock)
-        names = dict.fromkeys(name for level in plant.levels for name in level)
-        terms = {name: TERMS[name](operations) for name in names}
-        # Never below the true value, and equal to it where it is minimised.
-        self.levels = [_weighted(terms, level) for level in plant.levels]
+    Its levels are the objective's priorities. If starts are fixed, the overrun comes first.
+    """
 
-    def minimising(self, level: int, caps: Sequence[int]) -> Any:
-        """A copy for one priority, in which the first ones are within these caps."""
-        cp = self.cp.clone()
-        for expression, cap in zip(self.levels, caps, strict=False):
-            cp.add(expression <= cap)
-        cp.minimize(self.levels[level])
+    def __init__(
+        self, packing: Packing, grid: Grid, abandoned: Callable[[], bool], most: int | None = None
+    ) -> None:
+        self._operations = operations = Operations(packing, grid, abandoned, most)
+        self.cp, self.grid = operations.cp, grid
+        share_resources(operations)
+        stated = [(("overrun", 1),)] * bool(packing.commitments.fixed) + [*packing.objective.levels]
+        names = dict.fromkeys(name for level in stated for name, _ in level)
+        terms = {name: list(TERMS[name](operations)) for name in names}
+        self.levels = []
+        for level in stated:
+            weighted = [
+                term._replace(worth=Fraction(weight) * term.worth)
+                for name, weight in level
+                for term in terms[name]
+            ]
+            self.levels.append(Level(weighted, grid.is_exact))
+        self.is_exact = all(level.is_exact for level in self.levels)
+
+    def minimising(self, level: int, caps: Sequence[Time], bound: Fraction | int = 0) -> Any:
+        """A copy for one priority, with a known `bound`, in which the first are within `caps`."""
+        cp, own = self.cp.clone(), self.levels[level]
+        for one, value in zip(self.levels, caps, strict=False):
+            cp.add(one.expression <= one.at_most(value))
+        if self.is_exact:
+            cp.add(own.expression >= own.at_most(bound))
+        cp.minimize(own.expression)
         return cp
 
-    def hint(self, cp: Any, timeline: Timeline) -> None:
-        """Give a copy the machines and the times."""
-        operations, chosen = self._operations, set(timeline.options)
-        for variable, start in zip(operations.starts, timeline.starts, strict=True):
-            cp.add_hint(variable, start)
-        for option, literal in enumerate(operations.chosen):
-            if literal is not True:
-                cp.add_hint(literal, option in chosen)
+    def hint(self, cp: Any, schedule: Schedule) -> None:
+        """Give a copy the modes, the loads and the times."""
+        operations, leaders = self._operations, dict[object, int]()
+        for operation, task in enumerate(schedule):
+            mode = mode_of(operations.instance, operation, task)
+            cp.add_hint(operations.starts[operation], self.grid.floor(task.start))
+            for tool, holds in operations.tools[operation].items():
+                cp.add_hint(holds, tool == mode.tool)
+            if mode.duration:
+                leaders.setdefault((task.machine, task.start), operation)
+            for choice in operations.choices[operation]:
+                is_chosen = choice.mode[:3] == mode[:3]
+                if choice.chosen is not True:
+                    cp.add_hint(choice.chosen, is_chosen)
+                if choice.leads is not choice.chosen:
+                    cp.add_hint(
+                        choice.leads, is_chosen and leaders[task.machine, task.start] == operation
+                    )
 
-    def read(self, value: Callable[[Any], int]) -> Timeline:
-        """A solution of CP-SAT's, without its needless delays."""
+    def read(self, value: Reader) -> Schedule:
+        """A solution of CP-SAT's in exact times, without its needless delays."""
+        operations, (choices, tools) = self._operations, self._chosen(value)
+        modes = [one.mode._replace(tool=tool) for one, tool in zip(choices, tools, strict=True)]
+        pairs = zip(operations.starts, operations.ends, strict=True)
+        return retimed(operations.packing, modes, [(value(a), value(b)) for a, b in pairs])
+
+    def forbid(self, cp: Any, value: Reader) -> None:
+        """Rule out a solution's modes and orders, whose exact times are known by now."""
+        operations, (choices, tools) = self._operations, self._chosen(value)
+        differs = [~one.chosen for one in choices if one.chosen is not True]
+        queues = defaultdict(list)
+        for operation, (choice, tool) in enumerate(zip(choices, tools, strict=True)):
+            differs += [] if tool is None else [~operations.tools[operation][tool]]
+            machine, duration, operator, _ = choice.mode
+            is_shared = duration and not operations.instance.machine(machine).unlimited
+            for resource in enumerate([machine if is_shared else None, operator, tool]):
+                if resource[1] is not None:
+                    queues[resource].append(operations.starts[operation])
+        for queue in queues.values():
+            for first, second in pairwise(sorted(queue, key=value)):
+                differs.append(cp.new_bool_var(""))
+                other = second <= first if value(first) < value(second) else second != first
+                cp.add(other).only_enforce_if(differs[-1])
+        cp.add_bool_or(differs)
+
+    def _chosen(self, value: Reader) -> tuple[list[Choice], list[Any]]:
         operations = self._operations
-        options = [o for o, literal in enumerate(operations.chosen) if value(literal)]
-        starts = [value(start) for start in operations.starts]
-        return Timeline.from_starts(operations.plant, options, starts)
+        return (
+            [next(one for one in some if value(one.chosen)) for some in operations.choices],
+            [next((one for one in some if value(some[one])), None) for some in operations.tools],
+        )
 
 
-def _require_room(plant: Unpacked, horizon: int) -> None:
-    rules = plant.rules
-    power = rules.lanes["idle_power"].sum() + abs(rules.choices["energy"]).sum() / max(1, horizon)
-    time = horizon - min(0, int(rules.jobs["due"].min()))
-    sizes = {"time": time, "weight": rules.jobs["weight"].sum(), "power": power}
-    most = {name: math.prod(sizes[key] for key in one.dimensions) for name, one in MEASURES.items()}
-    for level in plant.levels:
-        if sum(weight * (1.0 + most.get(name, time)) for name, weight in level.items()) > 2**61:
-            raise OverflowError("its objective needs numbers of over 64 bits")
-
-
-def _weighted(terms: dict[str, Any], level: Level) -> Any:
-    return total((weight, terms[name]) for name, weight in level.items())
+def retimed(packing: Packing, modes: Sequence[Mode], spans: Sequence[tuple[int, int]]) -> Schedule:
+    """With the orders and the loads of these starts and ends, which need not keep every rule."""
+    instance, timetable = packing.instance, Timetable(packing.instance, packing.commitments)
+    loads, free = defaultdict(list), defaultdict[Any, Time](int)
+    for operation, mode in enumerate(modes):
+        if mode.duration and instance.machine(mode.machine).capacity:
+            loads[mode.machine, spans[operation]].append(operation)
+    for operation in in_order(instance.predecessors, spans):
+        mode = modes[operation]
+        if operation in timetable.placed:
+            continue
+        if operation not in (load := loads.get((mode.machine, spans[operation]), [])):
+            timetable.place(operation, mode)
+            continue
+        # A load waits for its last member, and none slips into the load before it.
+        members = [
+            one
+            for one in load
+            if one not in timetable.placed
+            and all(other in timetable.placed for other in instance.predecessors[one])
+        ]
+        start = max(timetable.span(one, modes[one], free[mode.machine]).start for one in members)
+        for one in members:
+            free[mode.machine] = timetable.place(one, modes[one], start).end
+    return timetable.schedule()

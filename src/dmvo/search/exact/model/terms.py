@@ -1,76 +1,114 @@
-"""Each measure as an expression. None gains from delay, so bounding them from below will do."""
+"""Each measure as a sum of terms. None gains from delay, so bounding them from below will do."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from fractions import Fraction
+from functools import cache
 from typing import Any
 
-from dmvo.problem.arrays.shop import NEVER
-from dmvo.search.exact.model.downtime import uptime_until
-from dmvo.search.exact.model.operations import Operations, total
+from dmvo.problem.jobs import Job
+from dmvo.problem.times import Time
+from dmvo.search.exact.model.calendars import uptime_until
+from dmvo.search.exact.model.grid import Term, total
+from dmvo.search.exact.model.operations import Choice, Operations
 
 
-def _past(model: Operations, date: str) -> Iterator[tuple[int, list[Any], int]]:
-    """Of each job with such a date: its weight, its ends less the date, and the most they reach."""
-    jobs = model.plant.rules.jobs
-    for weight, time, ends in zip(
-        jobs["weight"], jobs[date].tolist(), model.last_ends, strict=True
-    ):
+def _time(model: Operations, weight: Time, ticks: Any) -> Term:
+    return Term(Fraction(weight) * model.grid.tick, ticks, model.grid.horizon)
+
+
+def _dated(model: Operations, name: str) -> Iterator[tuple[Job, list[Any], int]]:
+    """Each job with such a date, its last ends, and the date less its wait."""
+    for job, ends in zip(model.instance.jobs, model.last_ends, strict=True):
         model.check()
-        if time < NEVER:
-            yield int(weight), [end - time for end in ends], model.horizon - time
+        if (date := getattr(job, name)) is not None:
+            yield job, ends, model.grid.ceil(date - job.wait)
 
 
-def _time_past(model: Operations, date: str) -> Any:
-    return total((weight, model.at_least(past, most)) for weight, past, most in _past(model, date))
+def _time_past(model: Operations, name: str) -> Iterator[Term]:
+    for job, ends, date in _dated(model, name):
+        yield _time(model, job.weight, max(0, -date))
+        yield _time(model, job.weight, model.at_least(end - max(0, date) for end in ends))
 
 
-def _late_jobs(model: Operations) -> Any:
-    late = []
-    for weight, past, _ in _past(model, "due"):
+def _late_jobs(model: Operations) -> Iterator[Term]:
+    for job, ends, date in _dated(model, "due"):
         is_late = model.cp.new_bool_var("")
-        late.append((weight, is_late))
-        for time in past:
-            model.cp.add(time <= 0).only_enforce_if(~is_late)
-    return total(late)
+        for end in ends:
+            model.cp.add(end <= max(-1, date)).only_enforce_if(~is_late)
+        yield Term(Fraction(job.weight), is_late)
 
 
-def _max_tardiness(model: Operations) -> Any:
-    jobs = list(_past(model, "due"))
-    most = max((most for _, _, most in jobs), default=0)
-    return model.at_least((time for _, past, _ in jobs for time in past), most)
+def _max_tardiness(model: Operations) -> Iterator[Term]:
+    jobs = list(_dated(model, "due"))
+    overdue = max(0, *(-date for _, _, date in jobs))
+    dates = ((ends, min(date + overdue, model.grid.horizon + 1)) for _, ends, date in jobs)
+    yield _time(model, 1, overdue)
+    yield _time(model, 1, model.at_least(end - date for ends, date in dates for end in ends))
 
 
-def _energy(model: Operations) -> Any:
-    plant = model.plant
-    terms = list(zip(map(int, plant.rules.choices["energy"]), model.chosen, strict=True))
-    uptimes: dict[Any, Any] = {}
-    for power, calendar, load in zip(
-        plant.rules.lanes["idle_power"], plant.calendars, model.loads, strict=False
-    ):
-        if power:
-            if calendar not in uptimes:
-                uptimes[calendar] = uptime_until(model, calendar, model.makespan)
-            model.cp.add(uptimes[calendar] >= load)
-            terms.append((int(power), uptimes[calendar]))
-    return total(terms)
+def _workload(model: Operations) -> Iterator[Term]:
+    for choices in model.on_machine.values():
+        yield from (Term(Fraction(one.mode.duration), one.leads) for one in choices)
 
 
-def _overrun(model: Operations) -> Any:
-    pairs = zip(model.starts, model.plant.fixed, strict=True)
-    late = (
-        model.at_least([start - fixed], model.horizon) for start, fixed in pairs if fixed < NEVER
-    )
-    return total((1, time) for time in late)
+def _max_workload(model: Operations) -> Iterator[Term]:
+    """An unlimited machine's can exceed the horizon."""
+    machines = model.on_machine.values()
+    most = max(sum(one.duration for one in choices) for choices in machines)
+    largest = model.cp.new_int_var(0, most, "")
+    for choices in machines:
+        model.cp.add(largest >= total((one.duration, one.leads) for one in choices))
+    yield Term(model.grid.tick, largest, most)
 
 
-TERMS: dict[str, Callable[[Operations], Any]] = {
-    "makespan": lambda model: model.makespan,
+def _energy(model: Operations) -> Iterator[Term]:
+    grid, uptime = model.grid, cache(lambda one: uptime_until(model, one, model.makespan))
+    for name, choices in model.on_machine.items():
+        machine = model.instance.machine(name)
+        for choice in choices:
+            yield from _processing(model, choice)
+        if machine.idle_power:
+            load = total((grid.ceil(one.mode.duration), one.leads) for one in choices)
+            idle = model.at_least([uptime(grid.calendar(machine, widened=True)) - load])
+            yield _time(model, machine.idle_power, idle)
+
+
+def _processing(model: Operations, leader: Choice) -> Iterator[Term]:
+    """A load takes its leader's power, and each step up to that of its most demanding member."""
+    machine, duration = model.instance.machine(leader.mode.machine), Fraction(leader.mode.duration)
+
+    def power(choice: Choice) -> Fraction:
+        own = model.instance.steps[choice.operation][1].power or {}
+        return Fraction(own.get(machine.name, machine.power))
+
+    reached, members = power(leader), [(power(one), joins) for one, joins in leader.members]
+    yield Term(duration * reached, leader.leads)
+    for higher in sorted({own for own, _ in members if own > reached}):
+        model.check()
+        is_needed = model.cp.new_bool_var("")
+        model.cp.add_bool_and(~joins for own, joins in members if own >= higher).only_enforce_if(
+            ~is_needed
+        )
+        yield Term(duration * (higher - reached), is_needed)
+        reached = higher
+
+
+def _overrun(model: Operations) -> Iterator[Term]:
+    commitments = model.packing.commitments
+    for operation in commitments.fixed:
+        late = model.starts[operation] - model.grid.floor(commitments.earliest(operation))
+        yield _time(model, 1, model.at_least([late]))
+
+
+TERMS: dict[str, Callable[[Operations], Iterable[Term]]] = {
+    "makespan": lambda model: [_time(model, 1, model.makespan)],
     "tardiness": lambda model: _time_past(model, "due"),
     "late_jobs": _late_jobs,
     "max_tardiness": _max_tardiness,
     "flow_time": lambda model: _time_past(model, "release"),
-    "workload": lambda model: total((1, load) for load in model.loads),
-    "max_workload": lambda model: model.at_least(model.loads, model.horizon),
-    "setup_time": lambda model: total(model.setups),
+    "workload": _workload,
+    "max_workload": _max_workload,
+    "setup_time": lambda model: (Term(Fraction(time), is_next) for time, is_next in model.setups),
     "energy": _energy,
     "overrun": _overrun,
 }
