@@ -2,7 +2,7 @@
 
 import operator
 from decimal import Decimal
-from itertools import permutations, product
+from itertools import combinations, permutations, product
 
 import pytest
 from shops import SHOPS, random_crewed_shop
@@ -18,6 +18,7 @@ from dmvo.search.exact.solving import SAFE, run_solver
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*No operation needs some setups")
 EXACT = {"time_limit": 600, "workers": 1}
+MEASURED = "makespan", "flow_time", "workload", "max_workload", "setup_time"
 FAULTS = SHOPS.parent / "faults"
 
 
@@ -51,10 +52,7 @@ def test_thirds_get_no_false_proof(algorithm, seconds):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    "names",
-    [("makespan", "energy"), ("flow_time", "workload", "setup_time"), ("makespan", "max_workload")],
-)
+@pytest.mark.parametrize("names", [*combinations(MEASURED, 2), MEASURED[:3]])
 def test_a_rounded_front_is_the_true_one_but_not_called_complete(names):
     instance = read(FAULTS / "false_front.json")
     points = {tuple(one[name] for name in names) for one in exact_values(instance)}
