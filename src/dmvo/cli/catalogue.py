@@ -14,15 +14,8 @@ Selection = Annotated[
         help="Instances, families, or groups such as 'paper'. [default: all]", show_default=False
     ),
 ]
-_COLUMNS = {
-    "name": "<15",
-    "family": "<13",
-    "jobs": ">4",
-    "machines": ">8",
-    "operations": ">10",
-    "lower_bound": ">11",
-    "upper_bound": ">11",
-}
+_COLUMNS = "name", "family", "jobs", "machines", "operations", "lower_bound", "upper_bound"
+_TEXT = "name", "family", "objective", "bounds"
 
 
 def instances(names: Selection = None) -> None:
@@ -31,15 +24,16 @@ def instances(names: Selection = None) -> None:
     'all' is the flexible job shops. 'everything' adds the families jsp, dafjs, yfjs, sdst,
     tardiness, workers and song. Compiled bounds may be stale, and quoted ones are second-hand.
     """
-    entries = select(names or ["all"])
-    columns = dict(_COLUMNS)
+    from dmvo.cli.display import show, table
+
+    entries, columns = select(names or ["all"]), list(_COLUMNS)
     if not {entry.name for entry in entries} <= set(groups()["all"]):
-        columns |= {"objective": "<9", "bounds": "<8"}
+        columns += ["objective", "bounds"]
     if any(entry.objective == "tardiness" for entry in entries):
-        columns["published_2017"] = ">14"
-    for row in [columns, *([getattr(entry, key) for key in columns] for entry in entries)]:
-        cells = zip(row, columns.values(), strict=True)
-        print(" ".join(format("-" if cell is None else cell, fit) for cell, fit in cells).rstrip())
+        columns.append("published_2017")
+    rows = ([getattr(entry, key) for key in columns] for entry in entries)
+    cells = (["-" if cell is None else cell for cell in row] for row in rows)
+    show(*table(cells, "".join("<" if key in _TEXT else ">" for key in columns), columns))
     if not names:
         say("These are the flexible job shops. `dmvo instances everything` lists the others too.")
 

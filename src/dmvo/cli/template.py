@@ -1,6 +1,5 @@
 """`dmvo template`"""
 
-import shlex
 from datetime import date
 from pathlib import Path
 from typing import Annotated
@@ -8,6 +7,7 @@ from typing import Annotated
 from typer import Argument
 
 from dmvo.problem.errors import DmvoError
+from dmvo.problem.terminal import shell_join
 
 
 def template(
@@ -22,4 +22,4 @@ def template(
         raise DmvoError(f"{path}: exists already, and may hold your work; choose another name")
     write_atomically(path, example.template(date.today()))
     print(f"Wrote {path}. Its first sheet explains the others. To plan it as it is:")
-    print(f"  dmvo solve {shlex.quote(str(path))} --objective tardiness")
+    print(f"  dmvo solve {shell_join(path)} --objective tardiness")

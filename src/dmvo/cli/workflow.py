@@ -31,8 +31,9 @@ def verify(
 
     Exits with 0 if all do, and 1 if not.
     """
+    from dmvo.cli.display import show
     from dmvo.workflow.verification import verify_experiment
 
     matches, lines = verify_experiment(published, cores)
-    print("\n".join(lines))
+    show(*(part for line in lines for part in line.split("\n")))
     raise Exit(0 if matches else 1)

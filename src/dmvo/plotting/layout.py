@@ -267,7 +267,7 @@ def calendar_of(
     """A resource's downtime, and the breakdowns among it if the shop tells those from shifts."""
     if kind != "machine":
         return instance.operator(name).downtime(0, span) if kind == "operator" else [], []
-    breakdowns = getattr(instance, "breakdowns", None) or {}
+    breakdowns = instance.breakdowns or {}
     return instance.machine(name).downtime(0, span), list(Calendar(breakdowns.get(name, ())).down)
 
 

@@ -149,7 +149,7 @@ def _gantt_data(schedules: list[Schedule], instance: Instance | None, rows: Kind
     for place, plan in enumerate(plans):
         plan |= _with_shop(outcomes[place]) if instance else _without_shop(schedules[place])
     span = max([*map(span_with_dues, outcomes), *(plan["makespan"] for plan in plans)]) or 1
-    tasks, clock = schedules[0], instance and instance.clock
+    tasks, clock = schedules[0], instance.clock if instance else None
     colours = job_colours(tasks)
     jobs = {name: place for place, name in enumerate(colours)}
     data: Data = {

@@ -116,7 +116,7 @@ class _Explainer:
             task = tasks[place]
             start = max(now, task.start)
             pieces = between(self.occupancy.progress[place].pieces, start, task.end)
-            if task.machine in getattr(instance, "waiting", ()):
+            if task.machine in instance.waiting:
                 lags += task.end - start
             else:
                 work += sum(b - a for a, b in pieces)

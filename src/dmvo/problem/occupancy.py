@@ -154,7 +154,7 @@ class Occupancy:
 
     def _add_calendars(self, end: Time) -> None:
         instance, windows = self.instance, self._windows
-        breakdowns = getattr(instance, "breakdowns", None) or {}
+        breakdowns = instance.breakdowns or {}
         for name in instance.machines:
             machine = instance.machine(name)
             windows["down", ("machine", name)] = machine.downtime(self.now, end)

@@ -68,7 +68,8 @@ class PrintableBook:
         if heat_from is not None:
             last = f"{column_letters(len(rows[0]) - 1)}{len(rows) + bool(title)}"
             cells = f"{column_letters(heat_from)}{2 + bool(title)}:{last}"
-            sheet.conditional_formatting.add(cells, ColorScaleRule(*_HEAT))
+            scale = ColorScaleRule(*_HEAT)  # type: ignore[no-untyped-call]
+            sheet.conditional_formatting.add(cells, scale)
         if title:
             sheet.append([self._cell(sheet, title, "title", dates)])
         for place, row in enumerate(rows):
