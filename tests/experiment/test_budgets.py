@@ -83,6 +83,7 @@ def test_a_budget_binds_a_front(tmp_path):
     assert [(run.evaluations, bool(run.front)) for run in project.solved()] == [(300, True)] * 2
 
 
+@pytest.mark.filterwarnings("ignore:CP-SAT found no schedule")
 def test_one_that_cannot_be_compared_has_its_reason(tmp_path):
     cpsat = {"name": "cpsat", "parameters": {"time_limit": 0.1}}
     project = study(tmp_path, [cpsat, "mine.py:uncounted"], budget={"evaluations": 100})

@@ -4,7 +4,8 @@ import pytest
 from support import plan
 
 from dmvo.catalogue.catalog import GENERATED
-from dmvo.experiment.plugin_runs import plugin_runs
+from dmvo.experiment.plugin_runs import plugin_runner
+from dmvo.experiment.processes import Worker
 
 pytestmark = pytest.mark.slow
 
@@ -48,8 +49,8 @@ def planned(name):
 def run(file, function, **entry):
     algorithms = [{"name": f"{file}:{function}", **entry}]
     (batch,) = plan(instances=["tuning-mixed"], algorithms=algorithms).batches()
-    (solved,) = plugin_runs(batch, GENERATED["tuning-mixed"](), [1])
-    return solved.found
+    with Worker() as worker:
+        return plugin_runner(batch, GENERATED["tuning-mixed"](), worker)(1).found
 
 
 @pytest.mark.parametrize(

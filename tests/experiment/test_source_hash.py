@@ -24,13 +24,21 @@ def hashes():
     }
 
 
-def affected(edit, *change):
-    before = hashes()
-    edit(*change)
-    return {name for name, _ in hashes() - before}
+@pytest.fixture
+def affected(edit):
+    """Makes an edit, and gives the names whose hash is new."""
+    seen = hashes()
+
+    def affected(*change):
+        edit(*change)
+        new = hashes() - seen
+        seen.update(new)
+        return {name for name, _ in new}
+
+    return affected
 
 
-def test_an_edit_to_a_solver_changes_only_its_own_hash(edit):
+def test_an_edit_to_a_solver_changes_only_its_own_hash(affected):
     for module, names in {
         "dmvo.experiment.records": set(),
         ALGORITHMS["dmvo-ts"].front: {"fronts of dmvo-ts", "solve"},
@@ -39,18 +47,18 @@ def test_an_edit_to_a_solver_changes_only_its_own_hash(edit):
         ALGORITHMS["pyjobshop"].module: {"pyjobshop", "solve"},
         dmvo.decode.__module__: {"decode"},
     }.items():
-        assert affected(edit, f"{module[5:].replace('.', '/')}.py") == names, module
+        assert affected(f"{module[5:].replace('.', '/')}.py") == names, module
     ours = {"dmvo-ts", "fronts of dmvo-ts", "solve"}
-    assert affected(edit, "search/dmvo_ts/tabu/graph.py") == ours
-    stale = affected(edit, "search/paper/wormhole.py")
+    assert affected("search/dmvo_ts/tabu/graph.py") == ours
+    stale = affected("search/encoding/neighbourhoods.py")
     assert stale - {"pso", "gwo", "ga-ts"} == DMVOS | {"solve"}
-    assert affected(edit, "search/core/decoder.py") >= DMVOS | {"mvo", "pso", "decode"}
+    assert affected("search/core/decoder.py") >= DMVOS | {"mvo", "pso", "decode"}
 
 
-def test_equation_13_counts_for_the_algorithms_that_use_it(edit):
-    stale = affected(edit, "search/paper/parameters.py", "progress * (", "progress**2 * (")
+def test_equation_13_counts_for_the_algorithms_that_use_it(affected):
+    stale = affected("search/paper/parameters.py", "progress * (", "progress**2 * (")
     assert stale >= DMVOS | {"mvo"}
-    assert stale.isdisjoint({"dmvo-ts", "cpsat", "dispatch"})
+    assert stale.isdisjoint({"dmvo-ts", "cpsat", "dispatch", "pso", "gwo", "ga-ts", "decode"})
 
 
 def test_no_rewording_counts(edit, tmp_path):
@@ -116,7 +124,7 @@ def test_a_users_comments_do_not_count_but_inputs_do(write, tmp_path, monkeypatc
     def hash_with(text, weights):
         write("mine.py", text)
         write("model.pt", weights)
-        entry = {"name": "mine.py:most_work_remaining", "inputs": ["*.pt"]}
+        entry = {"name": f"{tmp_path}/mine.py:most_work_remaining", "inputs": ["*.pt"]}
         return plan(algorithms=[entry]).algorithms[0].source_hash
 
     before = hash_with(source, "1")

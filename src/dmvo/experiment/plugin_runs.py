@@ -2,9 +2,7 @@
 
 import random
 import traceback
-from collections.abc import Generator, Iterable, Mapping
-from contextlib import closing
-from functools import partial
+from collections.abc import Callable, Iterable, Mapping
 from itertools import compress
 from typing import Any, NamedTuple, Self
 
@@ -24,7 +22,7 @@ from dmvo.problem.result import Point, Result, StopReason
 from dmvo.problem.schedule import Schedule, Task
 from dmvo.problem.times import Time
 from dmvo.search.evaluator import compile_decoder
-from dmvo.search.metering import Values, arrivals_of, metered, values_of
+from dmvo.search.metering import Meter, Values, arrivals_of, metered, values_of
 from dmvo.search.results import feasible
 from dmvo.search.solver import lower_bound_of
 
@@ -58,42 +56,38 @@ class _Returned(NamedTuple):
     self_counted: bool
 
 
-def plugin_runs(
-    batch: Batch, instance: Instance, seeds: list[int]
-) -> Generator[Solved, None, None]:
-    """A result for each seed.
+def plugin_runner(batch: Batch, instance: Instance, worker: Worker) -> Callable[[int], Solved]:
+    """Gives a function from a seed to a result.
 
-    The user's code runs in a process of its own. So even a hard crash can be reported,
+    The user's code runs in the worker's process. So even a hard crash can be reported,
     and nothing that it changes reaches the checker.
     """
-    goal = batch.goal
+    algorithm, goal = batch.algorithm, batch.goal
     bound = 0 if goal.is_front else lower_bound_of(instance, goal.objective)
-    runs = _of_command if batch.algorithm.command else _of_function
-    with closing(runs(batch, instance, seeds)) as outcomes:
-        for seed, returned in zip(seeds, outcomes, strict=False):
-            yield Solved(_result(batch, instance, seed, returned, bound), returned.self_counted)
-
-
-def _of_command(
-    batch: Batch, instance: Instance, seeds: list[int]
-) -> Generator[_Returned, None, None]:
-    for seed in seeds:
-        schedule, seconds, count, was_stopped = run_command(batch, instance, seed)
-        end = Arrival(0, count, seconds, ())
-        yield _Returned([schedule], [], end, "time" if was_stopped else "finished", count > 0)
-
-
-def _of_function(
-    batch: Batch, instance: Instance, seeds: list[int]
-) -> Generator[_Returned, None, None]:
-    compile_decoder(instance)
     patience = batch.seconds_with_grace and batch.seconds_with_grace + _SECONDS_TO_COMPILE
-    with Worker() as worker:
-        call = partial(worker.call, _call, batch, instance)
-        if batch.algorithm.warm_up:
-            call(seeds[0], timeout=batch.algorithm.timeout)
-        for seed in seeds:
-            yield call(seed, timeout=batch.algorithm.timeout or patience)
+    is_cold = algorithm.warm_up
+    if not algorithm.command:
+        compile_decoder(instance)
+
+    def run(seed: int) -> Solved:
+        nonlocal is_cold
+        if algorithm.command:
+            returned = _from_command(batch, instance, seed)
+        else:
+            if is_cold:
+                worker.call(_call, batch, instance, seed, timeout=algorithm.timeout)
+                is_cold = False
+            timeout = algorithm.timeout or patience
+            returned = worker.call(_call, batch, instance, seed, timeout=timeout)
+        return Solved(_result(batch, instance, seed, returned, bound), returned.self_counted)
+
+    return run
+
+
+def _from_command(batch: Batch, instance: Instance, seed: int) -> _Returned:
+    schedule, seconds, count, was_stopped = run_command(batch, instance, seed)
+    end = Arrival(0, count, seconds, ())
+    return _Returned([schedule], [], end, "time" if was_stopped else "finished", count > 0)
 
 
 def _result(
@@ -150,22 +144,37 @@ def _call(batch: Batch, instance: Instance, seed: int) -> _Returned:
     compile_decoder(instance)
     random.seed(seed)
     np.random.seed(seed % 2**32)
+    limits = batch.limit.get("evaluations"), batch.limit.get("seconds")
+    returned, schedules = None, []
     try:
-        with metered(instance, goal.objective, goal.is_front) as effort:
+        with metered(instance, goal.objective, goal.is_front, *limits) as meter:
             returned = function(instance, seed, **keywords)
             schedules = _schedules(returned)
     except (Exception, SystemExit) as error:
         traceback.print_exc()
         raise DmvoError(f"{type(error).__name__}: {error}") from None
-    arrivals, end = effort.arrivals, effort.end()
+    # The budget may have ended the function before it returned.
+    if not (schedules := schedules or meter.schedules):
+        raise DmvoError("it had spent the budget before it showed any schedule.")
+    return _with_own_counts(schedules, returned, meter)
+
+
+def _with_own_counts(schedules: list[Schedule], returned: Any, meter: Meter) -> _Returned:
+    """It may have counted work that we cannot see, as in its own decoder or other processes."""
+    end, reason = meter.end(), meter.stopped_by
     if not isinstance(returned, Result | Front):
-        return _Returned(schedules, arrivals, end, "finished", False)
-    # It may have counted work that we cannot see, as in other processes.
-    if self_counted := returned.evaluations > end.evaluations:
-        seconds = max(end.seconds, returned.seconds)
-        end = Arrival(returned.iterations, returned.evaluations, seconds, ())
-        arrivals = arrivals_of(returned, effort.followed)
-    return _Returned(schedules, arrivals, end, returned.stopped_by, self_counted)
+        return _Returned(schedules, meter.arrivals, end, reason, self_counted=False)
+    if reason == "finished" or returned.stopped_by == "interrupt":
+        reason = returned.stopped_by
+    if returned.evaluations <= end.evaluations:
+        return _Returned(schedules, meter.arrivals, end, reason, self_counted=False)
+    seconds, count = max(end.seconds, returned.seconds), int(returned.evaluations)
+    arrivals = arrivals_of(returned, meter.followed)
+    if not any(arrival.seconds for arrival in arrivals):
+        # Without times of their own, its evaluations are taken to be evenly spread.
+        arrivals = [one._replace(seconds=seconds * one.evaluations / count) for one in arrivals]
+    end = Arrival(int(returned.iterations), count, float(seconds), ())
+    return _Returned(schedules, arrivals, end, reason, self_counted=True)
 
 
 def _schedules(returned: Any) -> list[Schedule]:

@@ -23,18 +23,23 @@ class Overdue(DmvoError):
 
 
 class Worker:
-    """A process for a user's code. Whatever that starts ends with it."""
+    """A process for a user's code, from the first call on. Whatever that starts ends with it."""
+
+    def __init__(self) -> None:
+        self._pool: ProcessPoolExecutor | None = None
 
     def __enter__(self) -> Self:
-        self._pool = ProcessPoolExecutor(1, initializer=_become_worker)
-        self._pid = self._pool.submit(os.getpid).result()
         return self
 
     def __exit__(self, *_: object) -> None:
-        _kill_with_children(self._pid)
-        self._pool.shutdown()
+        if self._pool:
+            _kill_with_children(self._pid)
+            self._pool.shutdown()
 
     def call(self, function: Callable[..., Value], *arguments: Any, timeout: float | None) -> Value:
+        if not self._pool:
+            pool = ProcessPoolExecutor(1, initializer=_become_worker)
+            self._pid, self._pool = pool.submit(os.getpid).result(), pool
         try:
             future = self._pool.submit(_flushed, function, *arguments)
             if not wait([future], timeout).done:

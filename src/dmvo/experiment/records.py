@@ -17,6 +17,7 @@ from dmvo.problem.front import Arrival, Front
 from dmvo.problem.result import Point, Result
 from dmvo.problem.schedule import Schedule
 from dmvo.problem.times import Time
+from dmvo.search.algorithms import ALGORITHMS
 
 # Format 1 is for the makespan alone: its readers take bound and trace to be of that.
 FORMAT = 2
@@ -176,10 +177,10 @@ def why_not_comparable(
     algorithm: PlannedAlgorithm, records: Iterable[Record], unit: str
 ) -> str | None:
     """Why these runs of it cannot stand beside others at equal "evaluations" or "seconds"."""
-    if unit == "evaluations" and not algorithm.has_evaluations:
-        return "it is an exact solver, whose work is not counted in evaluations"
+    if unit == "evaluations" and algorithm.name in ALGORITHMS:
+        return ALGORITHMS[algorithm.name].incomparable
     for record in records:
-        if unit == "evaluations" and not record.evaluations and algorithm.origin == "user":
+        if unit == "evaluations" and not record.evaluations:
             return "it neither uses dmvo's decoder nor reports its evaluations"
         if limit := record.budget.get(unit):
             spent = getattr(record, unit)

@@ -16,6 +16,7 @@ from dmvo.io.options import notify
 from dmvo.problem.checker import check
 from dmvo.problem.errors import DmvoError
 from dmvo.problem.measures import measure
+from dmvo.problem.result import RENAMED
 from dmvo.problem.schedule import Schedule
 
 # The records of 0.1.0 do not say which parameters the config gave.
@@ -108,7 +109,10 @@ def _has_same_settings(batch: Batch, record: Record) -> bool:
     if given is None:
         defaults = {"workers": 1} | _DEFAULTS_OF_0_1.get(batch.algorithm.name, {})
         given = [key for key in then if batch.algorithm.own_hash or then[key] != defaults.get(key)]
-    return all(then.get(key) == now.get(key) for key in [*given, *batch.algorithm.given])
+    renamed = {} if batch.algorithm.origin == "user" else RENAMED
+    then = {renamed.get(key, key): value for key, value in then.items()}
+    compared = (renamed.get(key, key) for key in [*given, *batch.algorithm.given])
+    return all(then.get(key) == now.get(key) for key in compared)
 
 
 def _fits(batch: Batch, record: Record) -> bool:
