@@ -5,6 +5,7 @@ import pytest
 from support import INPUTS, ROOT, Project, plan
 
 import dmvo
+from dmvo.experiment.commands import _parsed
 from dmvo.experiment.records import why_not_comparable
 
 pytestmark = pytest.mark.slow
@@ -59,6 +60,24 @@ def test_its_schedule_is_recorded_in_the_shops_own_names(tmp_path, arguments):
     assert dmvo.check(dmvo.read(shop), record.rows) == []
     assert "nor reports" in why_not_comparable(project.plan.algorithms[0], [record], "evaluations")
     assert why_not_comparable(project.plan.algorithms[0], [record], "seconds") is None
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "# found in 3 s\r\n1\t1\t2\t0\t1e+06\r\n\r\nEvaluations = 7\r\n".encode("utf-16"),
+        b"1, 1, 2, 0.0, 1000000.0",
+        b"job;operation;machine;start;end\n1;1;2;0;1000000\n",
+        b'{"schedule": [[1, 1, 2, 0, 1000000]]}',
+    ],
+)
+def test_a_schedule_is_read_as_programs_print_it(content):
+    assert _parsed(content).rows() == [(1, 1, 2, 0, 10**6)]
+
+
+def test_a_row_that_is_cut_off_is_named():
+    with pytest.raises(dmvo.DmvoError, match="'1 2 1' is not job operation machine start end"):
+        _parsed(b"1 1 2 0 3\n1 2 1")
 
 
 def test_it_gets_the_budget_and_parameters_and_reports_its_count(tmp_path):

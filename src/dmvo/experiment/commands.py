@@ -16,17 +16,20 @@ from dmvo.experiment.plan import Batch, Budget
 from dmvo.experiment.processes import Overdue, Worker
 from dmvo.io.options import ReadOptions
 from dmvo.io.schedules import parse_schedule
+from dmvo.io.source import to_text
 from dmvo.io.text.fjs import format_fjs
-from dmvo.problem.errors import DmvoError, located, unknown
+from dmvo.problem.errors import DmvoError, located, shorten, unknown
 from dmvo.problem.instance import Instance
 from dmvo.problem.measures import MEASURES
-from dmvo.problem.schedule import COLUMNS, Schedule
+from dmvo.problem.schedule import COLUMNS, RESOURCE_COLUMNS, Schedule
 
 _DEFAULT_TIMEOUT = 600
 _PLACEHOLDER = re.compile(r"\{(\w+)\}")
 _ALWAYS_FILLED = ("instance", "file", "schedule", "seed", "objective", "python")
 _SCRIPTS = (".py", ".jar", ".jl", ".r", ".m", ".js", ".sh", ".ps1", ".bat", ".cmd", ".exe")
-_COUNT = re.compile(rb"^evaluations[:= \t]+(\d+)[ \t]*\r?$\n?", re.MULTILINE | re.IGNORECASE)
+_COUNT = re.compile(r"^evaluations[:= \t]+(\d+)[ \t]*\r?$\n?", re.MULTILINE | re.IGNORECASE)
+# Three names, a start and an end, and perhaps an operator and a tool.
+_BARE_ROW = re.compile(r"([\w.-]+[,\s]+){3}\d[\d.e+]*[,\s]+\d[\d.e+]*([,\s]+[\w.-]+){0,2}")
 
 
 class Output(NamedTuple):
@@ -86,9 +89,9 @@ def run_command(batch: Batch, instance: Instance, seed: int) -> Output:
         try:
             seconds, was_stopped = _execute_in_time(batch, arguments, printed, answer)
         finally:
-            output = printed.read_bytes() if printed.exists() else b""
-            print(output.decode(errors="replace"), end="", flush=True)
-        content = _COUNT.sub(b"", answer.read_bytes()) if answer.exists() else b""
+            output = printed.read_text("utf-8", "replace") if printed.exists() else ""
+            print(output, end="", flush=True)
+        content = answer.read_bytes() if answer.exists() else b""
     if not content.strip():
         place = "to {schedule}" if answer == written else "to its standard output"
         raise DmvoError(f"it wrote no schedule {place}.")
@@ -156,11 +159,16 @@ def _has(words: list[str], placeholder: str) -> bool:
 
 
 def _parsed(content: bytes) -> Schedule:
-    """Any file that `dmvo check` reads, or bare rows of five numbers."""
-    if re.fullmatch(rb"[\d\s.,]+", content):
-        rows = (b",".join(line.replace(b",", b" ").split()) for line in content.splitlines())
-        content = b"\n".join([",".join(COLUMNS).encode(), *rows])
-    return parse_schedule(content, "", ReadOptions(decimal=".")).in_own_unit()
+    """A table or JSON as `dmvo check` reads them, or rows without a header."""
+    lines = _COUNT.sub("", to_text(content, None)).splitlines()
+    lines = [line for line in lines if line.strip() and not line.lstrip().startswith("#")]
+    if lines and _BARE_ROW.fullmatch(lines[0].strip()):
+        rows = [re.split(r"[,\s]+", line.strip()) for line in lines]
+        header = [*COLUMNS, *RESOURCE_COLUMNS][: len(rows[0])]
+        for row in (row for row in rows if len(row) != len(header)):
+            raise DmvoError(f"the line {shorten(' '.join(row))} is not {' '.join(header)}.")
+        lines = [",".join(row) for row in (header, *rows)]
+    return parse_schedule("\n".join(lines).encode(), "", ReadOptions(decimal=".")).in_own_unit()
 
 
 def _in_own_names(instance: Instance, schedule: Schedule) -> Schedule:
