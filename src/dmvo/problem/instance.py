@@ -131,7 +131,10 @@ class Instance:
         return bool(self.operators or self.tools)
 
     def options(self, operation: int) -> list[Option]:
-        """For the operation at that place in `operations`. An oven that is too small is none."""
+        """For the operation at that place: machine by machine, and on each the fastest first.
+
+        An oven that is too small is none.
+        """
         job, step = self.steps[operation]
         options = []
         for name, duration in step.options.items():
@@ -141,7 +144,7 @@ class Instance:
             if machine.capacity and job.size > machine.capacity:
                 continue
             if step.by_operator and name in step.by_operator and step.attended != 0:
-                own = step.by_operator[name].items()
+                own = sorted(step.by_operator[name].items(), key=lambda pair: pair[1])
                 options += [Option(name, time, (operator,)) for operator, time in own if time]
             elif duration:
                 operators = () if step.attended == 0 else machine.operators

@@ -1,9 +1,10 @@
 import random
 from decimal import Decimal
+from itertools import pairwise
 
 import numpy as np
 import pytest
-from shops import random_shop, small_shop
+from shops import random_crewed_shop, random_shop, small_shop
 from support import random_encoding
 
 from dmvo import Schedule, check, decode, solve
@@ -42,7 +43,29 @@ def test_the_decoders_own_times_and_values_pass_the_checker(unit):
             assert int(values[name]) * units.measures[name] == value, (seed, name)
 
 
-def test_decode_keeps_every_rule():
+def test_with_resources_its_own_times_and_values_pass_the_checker():
+    loads = 0
+    for seed in range(150):
+        instance, rng = random_crewed_shop(seed, operations=14), random.Random(seed)
+        packing = Packing(instance, parse_objective("flow_time"))
+        shop, units = packing.shop, packing.units
+        ms = np.array([rng.randrange(*pair) for pair in pairwise(shop.first_option)], INDEX)
+        os = np.array(rng.sample(list(shop.chain), len(shop.chain)), INDEX)
+        table = decoder.new_timetable(shop)
+        decoder.decode(shop, ms, os, table)
+        solution = decoder.decoded(shop, ms, os)._replace(starts=table.start)
+        schedule = packing.schedule(solution)
+        assert check(instance, schedule) == []
+        assert [task.end for task in schedule] == [end * units.tick for end in table.end.tolist()]
+        values = dict(zip(MEASURES, table.book.values, strict=False))
+        for name, value in measure(instance, schedule).items():
+            assert int(values[name]) * units.measures[name] == value, (seed, name)
+        loads += table.book.slots["joins"].sum()
+    assert loads > 50
+
+
+@pytest.mark.parametrize("random_shop", [random_shop, random_crewed_shop])
+def test_decode_keeps_every_rule(random_shop):
     for seed in range(40):
         instance = random_shop(seed, operations=12)
         assert check(instance, decode(instance, *random_encoding(instance, seed))) == []

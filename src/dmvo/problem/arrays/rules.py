@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cache
-from itertools import accumulate
+from itertools import accumulate, groupby
 
 import numpy as np
 
@@ -126,7 +126,7 @@ def _resources(
     operators = {name: lane for lane, name in enumerate(instance.operators, first_lane)}
     tools = {name: lane for lane, name in enumerate(instance.tools, first_lane + len(operators))}
     groups: dict[tuple[int, ...], int] = {(): 0}
-    kinds: dict[object, int] = {None: 0}
+    kinds: dict[object, int] = {0: 0}
 
     @cache
     def group(names: tuple[Name, ...], are_tools: bool) -> int:
@@ -136,19 +136,22 @@ def _resources(
     capacities = {name: instance.machine(name).capacity or 0 for name in instance.machines}
     unit = common_unit([*capacities.values(), *(job.size for job in instance.jobs)])
     ticks, room = cache(units.ticks), cache(lambda size: min(int(size / unit), NEVER))
-    rows = []
+    rows: list[tuple[int, ...]] = []
     for (job, step), left in zip(instance.steps, options, strict=True):
-        for name, duration, crew in left:
-            if not ticks(duration):
-                rows.append((0, 0, 0, 0, 0, 0))
-                continue
-            attended, capacity = step.attended_part(duration) if crew else 0, capacities[name]
-            likeness = (job.family_of(step), duration, step.pause, attended) if capacity else None
-            held = group(crew, False), group(step.tools, True)
-            kind = kinds.setdefault(likeness, len(kinds))
-            # Rounded to 0, it would hold its operator for no time at all.
-            attended = max(1, ticks(attended)) if crew else 0
-            rows.append((attended, room(job.size), room(capacity), *held, kind))
+        for (name, _), there in groupby(left, key=lambda one: (one.machine, one.duration > 0)):
+            ways, capacity = list(there), capacities[name]
+            span = len(rows), len(rows) + len(ways)
+            for _, duration, crew in ways:
+                if not ticks(duration):
+                    rows.append((0, 0, 0, 0, 0, 0, *span))
+                    continue
+                attended = step.attended_part(duration) if crew else 0
+                likeness = capacity and (job.family_of(step), duration, step.pause, attended)
+                held = group(crew, False), group(step.tools, True)
+                kind = kinds.setdefault(likeness, len(kinds))
+                # Rounded to 0, it would hold its operator for no time at all.
+                attended = max(1, ticks(attended)) if crew else 0
+                rows.append((attended, room(job.size), room(capacity), *held, kind, *span))
     return arrays.Resources(np.array(rows, arrays.NEED), *_adjacency(list(groups)), first_lane)
 
 
@@ -158,7 +161,8 @@ def _jobs(instance: Instance, units: Units) -> Array:
     for job in instance.jobs:
         due = LATEST if job.due is None else units.ticks_up(job.due - job.wait)
         release = units.ticks_up(job.release - job.wait)
-        rows.append((release, NEVER if due == LATEST else due, job.weight / units.weight))
+        weight = job.weight / units.weight
+        rows.append((release, NEVER if due == LATEST else due, weight, weight))
     return np.array(rows, arrays.JOB)
 
 
@@ -175,7 +179,10 @@ def _lanes(calendars: list[Calendar], units: Units) -> tuple[Array, Array]:
             lost = accumulate((end - start for start, end in down), initial=0)
             rows += [(*window, before) for window, before in zip(down, lost, strict=False)]
         lanes["first_window"][lane], lanes["prepared"][lane] = first, NO_FAMILY
-    return lanes, np.array(rows, arrays.WINDOW)
+    windows = np.array(rows, arrays.WINDOW)
+    lasts = np.flatnonzero(windows["start"] == NEVER)
+    lanes["last_window"] = lasts[np.searchsorted(lasts, lanes["first_window"])]
+    return lanes, windows
 
 
 def _hash_table(times: dict[int, int]) -> Array:

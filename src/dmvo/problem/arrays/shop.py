@@ -25,17 +25,34 @@ def record(**kinds: Any) -> np.dtype[Any]:
 STEP = record(release=SIGNED, wait=SIGNED, fixed=SIGNED, job=INDEX, pause=np.bool_, last=np.bool_)
 # `energy` is what the option adds to that of an idle machine. `family` is its operation's.
 CHOICE = record(energy=np.float64, lane=INDEX, family=INDEX)
-JOB = record(release=SIGNED, due=SIGNED, weight=np.float64)
+# `flow_weight` is the weight in the flow time. It differs only in a rolling horizon's window.
+JOB = record(release=SIGNED, due=SIGNED, weight=np.float64, flow_weight=np.float64)
 # `prepared` is the family whose setup may lie before `now`, from `prepared_since` on.
-LANE = record(idle_power=np.float64, first_window=INDEX, prepared=INDEX, prepared_since=SIGNED)
+LANE = record(
+    idle_power=np.float64,
+    first_window=INDEX,
+    last_window=INDEX,
+    prepared=INDEX,
+    prepared_since=SIGNED,
+)
 # `lost` is the lane's downtime before this window.
 WINDOW = record(start=SIGNED, end=SIGNED, lost=SIGNED)
 # Of a hash table with linear probing, in which a free place has the key -1.
 ENTRY = record(key=SIGNED, time=SIGNED)
 HASH_FACTOR = 0x61C8864680B583EB
 # `crew` and `tools` are groups, of which it holds one member each. On a machine with a `capacity`,
-# options of one `kind` may share a load. Elsewhere the kind is 0.
-NEED = record(attended=SIGNED, size=SIGNED, capacity=SIGNED, crew=INDEX, tools=INDEX, kind=INDEX)
+# options of one `kind` may share a load. Elsewhere the kind is 0. The operation's options on
+# the same machine are those from `first` to before `last`.
+NEED = record(
+    attended=SIGNED,
+    size=SIGNED,
+    capacity=SIGNED,
+    crew=INDEX,
+    tools=INDEX,
+    kind=INDEX,
+    first=INDEX,
+    last=INDEX,
+)
 # What an operation holds beside its machine. NOBODY is a machine's lane, so it names neither.
 OPERATOR, TOOL = 0, 1
 NOBODY = 0

@@ -18,12 +18,12 @@ from dmvo.problem.arrays.shop import (
 )
 from dmvo.search.core.insertion_decoder import (
     Book,
-    by_start,
+    booked_solution,
     clear,
     earliest_gap,
     enter,
+    measure_book,
     new_book,
-    tally,
 )
 from dmvo.search.core.jit import inlined, kernel
 from dmvo.search.core.objective_values import cost_of
@@ -60,7 +60,7 @@ def dispatched(
     lookahead = float(lookahead * max(work.mean(), 1))
     halt = np.zeros(1, np.bool_) if halt is None else halt
     cost = _dispatch(shop, rules, book, floor, RULES.index(rule), lookahead, halt)
-    return cost, Solution(floor.ms, by_start(book, floor.order))
+    return cost, booked_solution(book, floor.ms, floor.order)
 
 
 def _inherited_due(rules: Rules) -> Array:
@@ -86,7 +86,10 @@ def _dispatch(
         # Once it is stopped, it takes the operations as they come.
         for place in range(1 if halt[0] else count):
             offer = offers[place]
-            if offer.arrival == NEVER or shop.machine[offer.option] == taken:
+            is_stale = shop.machine[offer.option] == taken
+            # Its operator or tool may have been taken too.
+            is_stale |= len(book.holds) > 0 and offer.moment <= first[0]
+            if offer.arrival == NEVER or is_stale:
                 _route(shop, rules, book, offer)
             if offer.moment > first[0]:
                 continue
@@ -103,7 +106,7 @@ def _dispatch(
         offers[chosen] = offers[count]
         for arc in range(rules.first_after[operation], rules.first_after[operation + 1]):
             count = _release(book, offers, count, SIGNED(rules.after[arc]))
-    tally(shop, rules, book)
+    measure_book(shop, rules, book)
     return cost_of(rules, book.values)
 
 
@@ -126,12 +129,12 @@ def _route(shop: Shop, rules: Rules, book: Book, offer: Any) -> None:
     for arc in range(rules.first_before[operation], rules.first_before[operation + 1]):
         offer.arrival = max(offer.arrival, book.operations[rules.before[arc]].end)
     for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
-        _, start, end, _, _, setup = earliest_gap(shop, rules, book, operation, SIGNED(option))
-        if end < earliest:
-            earliest, setup = end, max(setup, 0)
+        gap = earliest_gap(shop, rules, book, operation, SIGNED(option))
+        if gap.end < earliest:
+            earliest, setup = gap.end, max(gap.setup, 0)
             offer.option, offer.time = option, setup + shop.duration[option]
             # What a new plan must keep goes in before all else.
-            offer.moment = start - setup if step.fixed == NEVER else step.fixed - NEVER
+            offer.moment = gap.start - setup if step.fixed == NEVER else step.fixed - NEVER
 
 
 @inlined

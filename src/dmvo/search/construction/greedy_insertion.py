@@ -8,13 +8,14 @@ import numpy as np
 from dmvo.problem.arrays.shop import INDEX, NEVER, Array, Rules, Shop, Solution, least, owners
 from dmvo.search.core.insertion_decoder import (
     Book,
-    by_start,
+    Gap,
+    booked_solution,
     clear,
     earliest_gap,
     enter,
+    measure_book,
     new_book,
     release,
-    tally,
 )
 from dmvo.search.core.jit import kernel
 from dmvo.search.core.objective_values import (
@@ -53,6 +54,10 @@ class GreedyInsertion:
         per_tick = 1 / (by_time or 1e-6)
         charges = aim[WORKLOAD] * shop.duration + aim[ENERGY] * rules.choices["energy"]
         self._prices = (charges - least(shop, charges)[self._owners]) * per_tick
+        self._effort = len(shop.chain)
+        if resources := rules.resources:
+            crews = np.diff(resources.first_member)[resources.needs["crew"]]
+            self._effort = 2 * int(crews.sum()) + len(crews)
         self._setup_price = aim[SETUP_TIME] * per_tick
 
     def construct(self, rng: Array, tries: int, abandoned: Callable[[], bool]) -> Solution:
@@ -75,7 +80,7 @@ class GreedyInsertion:
         breadth, patience, urgency, lead, *for_keys = settings
         keys, fixed = self._job_keys(rng, *for_keys)[self._job], rules.steps["fixed"]
         order = fixed_first(rules, keys)
-        widest = min(8 * shop.machine_count, _WIDEST, _MOST_WORK // len(order))
+        widest = min(8 * shop.machine_count, _WIDEST, _MOST_WORK // self._effort)
         bias = keys * 0.05 * urgency * urgency
         if not self._aim[BY_JOB].any():
             bias -= self._left * lead * lead / 2
@@ -86,8 +91,7 @@ class GreedyInsertion:
         book, options = new_book(shop, rules), np.empty(len(order), INDEX)
         width = width or 1 + int(widest * (0.3 + 0.7 * breadth))
         insert_greedily(shop, order, width, prices, self._setup_price + patience, book, options)
-        order = by_start(book, order)
-        return tuple((rules.aim * book.values).sum(axis=1)), Solution(options, order)
+        return tuple((rules.aim * book.values).sum(axis=1)), booked_solution(book, options, order)
 
     def _job_keys(self, rng: Array, by_release: float, by_due: float, by_work: float) -> Array:
         jobs, aim, work = self._rules.jobs, self._aim, self._work
@@ -131,13 +135,17 @@ def insert_greedily(
         while queued < done + width and read < len(order):
             queued = release(book, order[read], order, queued)
             read += 1
-        best, least, chosen, way = (0, 0, 0, 0, 0, 0), FORBIDDEN, done, INDEX(0)
+        best, least, chosen, way = Gap(0, 0, 0, 0, 0, 0, 0, 0, 0, 0), FORBIDDEN, done, INDEX(0)
         for place in range(done, min(queued, done + width)):
-            operation = order[place]
+            operation, ready = order[place], 0
+            if len(book.holds):  # there it takes long to find a gap
+                for arc in range(rules.first_before[operation], rules.first_before[operation + 1]):
+                    ready = max(ready, book.operations[rules.before[arc]].end)
             for option in range(shop.first_option[operation], shop.first_option[operation + 1]):
-                if prices[option] < least:
+                if ready + prices[option] < least:
                     gap = earliest_gap(shop, rules, book, operation, INDEX(option))
-                    cost = gap[2] - shop.duration[option] + prices[option] + setup_price * gap[5]
+                    cost = gap.end - shop.duration[option] + prices[option]
+                    cost += setup_price * gap.setup
                     if cost < least:
                         best, least, chosen, way = gap, cost, place, INDEX(option)
         operation = order[chosen]
@@ -147,4 +155,4 @@ def insert_greedily(
         enter(shop, rules, book, operation, way, best)
         for arc in range(rules.first_after[operation], rules.first_after[operation + 1]):
             queued = release(book, rules.after[arc], order, queued)
-    tally(shop, rules, book)
+    measure_book(shop, rules, book)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dmvo.problem.arrays.shop import INDEX, SIGNED, Array, Rules, Shop, Solution, offsets, record
-from dmvo.search.core.insertion_decoder import Book, book_all, new_book
+from dmvo.search.core.insertion_decoder import Book, book_all, booked_solution, new_book
 from dmvo.search.core.jit import inlined, kernel
 from dmvo.search.core.objective_values import cost_of
 
@@ -154,4 +154,6 @@ def sort_by_start(table: Timetable) -> None:
 def decoded(shop: Shop, ms: Array, os: Array) -> Solution:
     table = new_timetable(shop)
     decode(shop, ms, os, table)
+    if table.book:
+        return booked_solution(table.book, ms.copy(), table.order)
     return Solution(ms.copy(), table.order[np.argsort(table.start[table.order], kind="stable")])

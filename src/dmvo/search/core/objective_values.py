@@ -21,7 +21,7 @@ COLUMNS = OVERRUN + 1
 
 
 @inlined
-def tally_jobs(jobs: Array, completions: Array, values: Array) -> None:
+def measure_jobs(jobs: Array, completions: Array, values: Array) -> None:
     makespan = most = 0
     tardiness = late_jobs = flow_time = 0.0
     for number in range(len(jobs)):
@@ -30,13 +30,13 @@ def tally_jobs(jobs: Array, completions: Array, values: Array) -> None:
         makespan, most = max(makespan, end), max(most, past)
         tardiness += job.weight * past
         late_jobs += job.weight * (past > 0)
-        flow_time += job.weight * (end - job.release)
+        flow_time += job.flow_weight * (end - job.release)
     values[MAKESPAN], values[MAX_TARDINESS] = makespan, most
     values[TARDINESS], values[LATE_JOBS], values[FLOW_TIME] = tardiness, late_jobs, flow_time
 
 
 @inlined
-def tally_loads(loads: Array, values: Array) -> None:
+def measure_loads(loads: Array, values: Array) -> None:
     total = most = 0
     for load in loads:
         total, most = total + load, max(most, load)

@@ -1,4 +1,7 @@
-"""When an operation can run under the wider shop's rules. The twin of problem/timing.py."""
+"""When an operation can run, in compiled code. The twin of problem/timing.py.
+
+Callers hand over a lane's next window of downtime, or any earlier one, and get the next back.
+"""
 
 from dmvo.problem.arrays.shop import HASH_FACTOR, INDEX, SIGNED, Array, Rules, Shop
 from dmvo.search.core.jit import inlined, internal
@@ -40,6 +43,21 @@ def placed(
 
 
 @inlined
+def attended(
+    windows: Array, window: int, absence: int, start: int, part: int, duration: int, pause: bool
+) -> tuple[int, int, int, int, int]:
+    """The same from `start` on, with an operator for the first `part` of it, if that is not 0.
+
+    The start, when the operator is free, the end, and the next window and absence.
+    """
+    if (start + duration <= windows[INDEX(window)].start) & (
+        start + part <= windows[INDEX(absence)].start
+    ):
+        return start, start + part, start + duration, SIGNED(window), SIGNED(absence)
+    return _around_absences(windows, SIGNED(window), SIGNED(absence), start, part, duration, pause)
+
+
+@inlined
 def worked(windows: Array, window: int, time: int, work: int) -> tuple[int, int]:
     """When the lane has been up for `work` since `time`, and its next window then."""
     while windows[INDEX(window)].end <= time:
@@ -52,11 +70,22 @@ def worked(windows: Array, window: int, time: int, work: int) -> tuple[int, int]
 
 
 @inlined
+def window_at(rules: Rules, lane: int, time: int) -> int:
+    """The lane's first window that is not over by then."""
+    low, high = SIGNED(rules.lanes[lane].first_window), SIGNED(rules.lanes[lane].last_window)
+    while low < high:
+        middle = (low + high) // 2
+        if rules.windows[INDEX(middle)].end <= time:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@inlined
 def uptime_before(rules: Rules, lane: int, time: int) -> int:
-    window = rules.lanes[lane].first_window
-    while rules.windows[window].end <= time:
-        window = INDEX(window + 1)
-    return min(time, rules.windows[window].start) - rules.windows[window].lost
+    window = rules.windows[INDEX(window_at(rules, lane, time))]
+    return min(time, window.start) - window.lost
 
 
 @internal
@@ -64,12 +93,35 @@ def _around_downtime(
     windows: Array, window: int, free: int, setup: int, ready: int, duration: int, pause: bool
 ) -> tuple[int, int, int]:
     start, window = worked(windows, window, free, setup)
-    start = max(start, ready)
-    while start + (1 if pause else duration) > windows[INDEX(window)].start:
-        start = max(start, windows[INDEX(window)].end)
-        window += 1
+    start, window = _first_start(windows, window, max(start, ready), 1 if pause else duration)
     end, window = worked(windows, window, start, duration)
     return start, end, window
+
+
+@internal
+def _around_absences(
+    windows: Array, window: int, absence: int, start: int, part: int, duration: int, pause: bool
+) -> tuple[int, int, int, int, int]:
+    time, left = start, part
+    while True:
+        tried = time
+        time, window = _first_start(windows, window, time, 1 if pause else duration)
+        time, absence = _first_start(windows, absence, time, 1 if pause else part)
+        if time == tried:
+            start = time if left == part else start
+            until = min(time + left, windows[INDEX(window)].start, windows[INDEX(absence)].start)
+            time, left = until, left - (until - time)
+            if left == 0:
+                end, window = worked(windows, window, time, duration - part)
+                return start, time, end, window, absence
+
+
+@inlined
+def _first_start(windows: Array, window: int, time: int, unbroken: int) -> tuple[int, int]:
+    while time + unbroken > windows[INDEX(window)].start:
+        time = max(time, windows[INDEX(window)].end)
+        window += 1
+    return time, window
 
 
 @inlined

@@ -7,7 +7,7 @@ import numpy as np
 from dmvo.problem.arrays.shop import Array, Rules, Shop
 from dmvo.search.core.finds import Finds, finds_for
 from dmvo.search.core.jit import inlined
-from dmvo.search.core.objective_values import COLUMNS, MAKESPAN, tally_loads
+from dmvo.search.core.objective_values import COLUMNS, MAKESPAN, measure_loads
 from dmvo.search.core.run import Run
 
 BETTER, ACCEPTED, REFUSED = -1, 0, 1
@@ -58,4 +58,4 @@ def measure_candidate(
         pareto.loads[shop.machine[ms[operation]]] += shop.duration[ms[operation]]
         makespan = max(makespan, table.end[operation])
     pareto.measures[MAKESPAN] = makespan
-    tally_loads(pareto.loads, pareto.measures)
+    measure_loads(pareto.loads, pareto.measures)

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from dmvo.problem.arrays.shop import NEVER, Array, Rules, Shop
-from dmvo.search.core.insertion_decoder import Book, clear, earliest_gap, enter, tally
+from dmvo.search.core.insertion_decoder import Book, clear, earliest_gap, enter, measure_book
 from dmvo.search.core.jit import internal, kernel
 from dmvo.search.core.objective_values import cost_of
 
@@ -45,7 +45,7 @@ def give_way(
             wished.options[operation] = homes.options[operation]
         else:
             _soonest(shop, rules, book, operation, earliest[operation], wished.options)
-    tally(shop, rules, book)
+    measure_book(shop, rules, book)
     return cost_of(rules, book.values)
 
 

@@ -1,10 +1,10 @@
-"""The crossovers and the mutation for a shop with rules."""
+"""Crossover and mutation for shops with rules, by way of greedy insertion."""
 
 import numpy as np
 
 from dmvo.problem.arrays.shop import Array, Rules, Shop, Solution
 from dmvo.search.construction.greedy_insertion import FORBIDDEN, fixed_first, insert_greedily
-from dmvo.search.core.insertion_decoder import by_start, new_book
+from dmvo.search.core.insertion_decoder import booked_solution, new_book
 from dmvo.search.core.rng import draw
 from dmvo.search.dmvo_ts.population import Individual, interpolated
 
@@ -23,11 +23,13 @@ def mixed(shop: Shop, rules: Rules, first: Individual, second: Individual, rng: 
     else:
         options, starts = first.options, _with_a_job_shifted(job, first.start, rng)
     order, book = fixed_first(rules, starts), new_book(shop, rules)
+    if first.solution.resources is not None:
+        book.preferred[:] = first.solution.resources
     prices = np.full(len(shop.machine), FORBIDDEN)
     prices[options] = 0
     chosen = np.empty_like(options)
     insert_greedily(shop, order, 1, prices, 0.0, book, chosen)
-    return Solution(chosen, by_start(book, order))
+    return booked_solution(book, chosen, order)
 
 
 def _with_a_job_shifted(job: Array, starts: Array, rng: Array) -> Array:

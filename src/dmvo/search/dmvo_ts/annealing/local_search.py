@@ -5,18 +5,17 @@ from collections.abc import Callable
 
 import numpy as np
 
-from dmvo.problem.arrays.shop import Array, Rules, Shop, Solution
+from dmvo.problem.arrays.shop import Array, Rules, Solution
 from dmvo.search.construction.greedy_insertion import BY_JOB, GreedyInsertion
-from dmvo.search.core.finds import Finds, finds_for, in_order_found
+from dmvo.search.core.finds import finds_for, in_order_found
 from dmvo.search.core.objective_values import COLUMNS
 from dmvo.search.core.rng import any_of, draw, new_rng
 from dmvo.search.core.run import Run
-from dmvo.search.dmvo_ts.annealing.annealing import anneal
+from dmvo.search.dmvo_ts.annealing.annealing import annealed
 from dmvo.search.dmvo_ts.annealing.crossover import mixed
-from dmvo.search.dmvo_ts.annealing.goal import Goal, uncapped
-from dmvo.search.dmvo_ts.annealing.network import Network, lay_out, new_network
-from dmvo.search.dmvo_ts.annealing.state import State, new_state
-from dmvo.search.dmvo_ts.annealing.temperature import goal_for, steps_of, with_workload
+from dmvo.search.dmvo_ts.annealing.goal import Goal, goal_for, steps_of, uncapped, with_workload
+from dmvo.search.dmvo_ts.annealing.network import Network, solution_in
+from dmvo.search.dmvo_ts.annealing.state import best_in
 from dmvo.search.dmvo_ts.generations import Pace, SearchResult, Stage, Target
 from dmvo.search.dmvo_ts.parameters import TabuParameters
 from dmvo.search.dmvo_ts.population import Individual
@@ -96,7 +95,7 @@ class Annealing:
             hot *= _ALONE_HOT * min(1, math.sqrt(stage.budget / len(shop.chain) / _ROOM))
             hot = cold = hot * (1 - progress) * (1 - 0.6 * progress)
         net, state = annealed(shop, start, goal, (hot, cold), evaluations, rng, self._run.halt)
-        best = self._individual(Solution(state.best_options, state.best_order))
+        best = self._individual(best_in(state))
         onward = _individual_in(net, rules) if stage.is_alone and stage.budget else best
         status = state.status[0]
         log = state.log[: status["logged"]]
@@ -181,29 +180,8 @@ class Annealing:
         return _individual_in(net, self._rules)
 
 
-def annealed(
-    shop: Shop,
-    start: Solution,
-    goal: Goal,
-    temperatures: tuple[float, float],
-    moves: int,
-    rng: Array,
-    halt: Array,
-    finds: Finds | None = None,
-) -> tuple[Network, State]:
-    """The network holds the last solution, and the state the best by the shop's own aim."""
-    assert shop.rules
-    net, state = new_network(shop, shop.rules), new_state(shop, shop.rules, rng)
-    lay_out(net, shop, shop.rules, start.options, start.order)
-    hot, cold = temperatures
-    # Rounded, so that the last bit of a power cannot differ between processors.
-    cooling = round((cold / hot) ** (1 / max(1, moves)), 10) if hot else 1.0
-    anneal(net, shop, goal, state, float(hot), cooling, moves, halt, finds)
-    return net, state
-
-
 def _individual_in(net: Network, rules: Rules) -> Individual:
     nodes, values = net.nodes[: len(net.order)], (rules.aim * net.values).sum(axis=1)
-    options, start, successor = (nodes[name].copy() for name in ("option", "start", "succ"))
+    start, successor = nodes["start"].copy(), nodes["succ"].copy()
     cost = float((values * rules.scale).sum())
-    return Individual(cost, tuple(values.tolist()), Solution(options, net.order), start, successor)
+    return Individual(cost, tuple(values.tolist()), solution_in(net), start, successor)

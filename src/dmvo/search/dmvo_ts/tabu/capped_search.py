@@ -5,7 +5,7 @@ import numpy as np
 from dmvo.problem.arrays.shop import INDEX, SIGNED, Array, Shop
 from dmvo.search.core.finds import Finds, claim
 from dmvo.search.core.jit import inlined, kernel
-from dmvo.search.core.objective_values import ENERGY, MAKESPAN, MAX_WORKLOAD, tally_loads
+from dmvo.search.core.objective_values import ENERGY, MAKESPAN, MAX_WORKLOAD, measure_loads
 from dmvo.search.dmvo_ts.tabu.block_moves import offer_block_moves
 from dmvo.search.dmvo_ts.tabu.caps import COST, TIME, Caps, cost_penalty, load_penalty, reweigh
 from dmvo.search.dmvo_ts.tabu.graph import Graph, makespan_of, random_critical_path
@@ -40,7 +40,7 @@ def capped_search(
         makespan = makespan_of(graph)
         status.best = min(status.best, makespan)
         measures[MAKESPAN], measures[ENERGY] = makespan, limits.cost + idle_power * makespan
-        tally_loads(graph.load, measures)
+        measure_loads(graph.load, measures)
         _offer_solution(graph, finds, measures, status.iteration)
         if status.iteration >= iterations or halt[0]:
             return
