@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from dmvo.catalogue.catalog import best_known
     from dmvo.catalogue.fetch import read
+    from dmvo.io.instances import from_dataframe, write
     from dmvo.io.schedules import read_schedule
-    from dmvo.io.sheets.frames import from_dataframe
     from dmvo.plotting.front import plot_front
     from dmvo.plotting.gantt import plot_gantt
     from dmvo.problem.checker import check
@@ -45,6 +45,7 @@ __all__ = [
     "read_study",
     "solve",
     "solve_front",
+    "write",
 ]
 
 # Imported on first use, so that `dmvo --help` waits for neither Numba nor Matplotlib.
@@ -61,7 +62,7 @@ _HOMES = {
     "best_known": "catalogue.catalog",
     "check": "problem.checker",
     "decode": "search.evaluator",
-    "from_dataframe": "io.sheets.frames",
+    "from_dataframe": "io.instances",
     "plot_front": "plotting.front",
     "plot_gantt": "plotting.gantt",
     "read": "catalogue.fetch",
@@ -69,6 +70,7 @@ _HOMES = {
     "read_study": "report.frames",
     "solve": "search.solver",
     "solve_front": "search.solver",
+    "write": "io.instances",
 }
 
 

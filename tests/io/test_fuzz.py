@@ -12,7 +12,7 @@ from dmvo import DmvoError, Instance
 from dmvo.io.instances import parse
 from dmvo.io.options import ReadOptions
 from dmvo.io.schedules import parse_schedule
-from dmvo.io.sheets.workbook import format_workbook
+from dmvo.io.sheets.printable import format_workbook
 from dmvo.io.text.fjs import format_fjs
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")

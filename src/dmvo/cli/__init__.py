@@ -5,8 +5,8 @@ import typer
 from dmvo import __version__
 from dmvo.cli.catalogue import fetch, instances
 from dmvo.cli.saved import check, pick
+from dmvo.cli.sheets import columns, convert, template
 from dmvo.cli.solve import solve
-from dmvo.cli.template import template
 from dmvo.cli.workflow import run, verify
 from dmvo.workflow.messages import collect_seldom, plain_messages
 
@@ -18,7 +18,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in solve, check, pick, template, instances, fetch:
+for command in solve, check, pick, template, columns, convert, instances, fetch:
     app.command()(command)
 app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(run)
 app.command()(verify)

@@ -10,7 +10,7 @@ Source = Annotated[
     str,
     Argument(
         metavar="INSTANCE",
-        help="A file (.fjs, job shop, JSON, CSV, TSV, xlsx), a folder of CSV sheets, "
+        help="A file (.fjs, job shop, JSON, CSV, xlsx, xls, ods), a folder of CSV sheets, "
         "or a catalogue name such as mk01.",
     ),
 ]

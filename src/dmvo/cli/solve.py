@@ -136,7 +136,7 @@ def solve(
 
 def require_safe(source: str, output: Path | None, gantt: Path | None) -> None:
     from dmvo.io.atomic import require_writable
-    from dmvo.io.planner.titles import kind_by_name
+    from dmvo.io.planner.columns import kind_by_name
     from dmvo.io.results import OUTPUT_SUFFIXES
 
     for path, suffixes in (output, OUTPUT_SUFFIXES), (gantt, CHART_SUFFIXES):

@@ -20,8 +20,8 @@ from dmvo.experiment.plan import INSTANCE_STORE, PlannedInstance
 from dmvo.io.atomic import write_atomically
 from dmvo.io.instances import read
 from dmvo.io.options import ReadOptions, notify
+from dmvo.io.planner.book import content_of, is_one_shop
 from dmvo.io.planner.shop import PlannersShop
-from dmvo.io.planner.sources import content_of, is_one_shop
 from dmvo.io.text.fjs import format_fjs
 from dmvo.problem.errors import DmvoError, located, unknown
 from dmvo.problem.instance import Instance, Name, Operation
@@ -132,7 +132,7 @@ def _file(
     file: Path, entry: dict[str, Any], options: dict[str, Any], objective: str
 ) -> PlannedInstance:
     instance = read(file, **options)
-    sha256 = hashlib.sha256(content_of(file)).hexdigest()
+    sha256 = hashlib.sha256(content_of(file, options.get("mapping"))).hexdigest()
     reading = ReadOptions(**options)
     if isinstance(instance, PlannersShop) and instance.clock and reading.start in (None, "now"):
         raise DmvoError(
@@ -198,8 +198,8 @@ def _store(path: Path, mirror: Path | None) -> None:
 
 
 def _is_intact(planned: PlannedInstance) -> bool:
-    path = Path(planned.path)
-    return path.exists() and hashlib.sha256(content_of(path)).hexdigest() == planned.sha256
+    path, mapping = Path(planned.path), planned.read_options.get("mapping")
+    return path.exists() and hashlib.sha256(content_of(path, mapping)).hexdigest() == planned.sha256
 
 
 def with_made_up_power(instance: Instance, seed: int) -> Instance:

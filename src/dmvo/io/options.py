@@ -1,11 +1,13 @@
-"""What a user can say about a file that could be read in two ways."""
+"""Reading options, which settle what a file leaves open, and the warnings that name them."""
 
 import inspect
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 
+from dmvo.io.mapping import Choice, FileMapping, read_mapping
 from dmvo.problem.errors import DmvoError, shorten, unknown
 
 Format = Literal[
@@ -14,18 +16,13 @@ Format = Literal[
 ]  # fmt: skip
 DecimalMark = Literal[".", ","]
 Zero = Literal["instant", "ineligible"]
-Order = Literal["rows"]
+Order = Literal["rows", "choice"]
 Names = Literal["exact"]
 Lists = Literal["split", "whole"]
 Hidden = Literal["read", "skip"]
 Unit = Literal["s", "min", "h", "d"]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 Extras = Literal["ignore"]
-COLUMN_ROLES = (
-    *("job", "operation", "step", "machine", "duration", "ignore"),
-    *("product", "quantity", "release", "due", "weight", "family", "after"),
-    *("per_piece", "setup", "wait", "pause", "power", "idle_power", "days", "from", "to"),
-)
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -39,10 +36,13 @@ class ReadOptions:
     sheet: Annotated[str | None, "The workbook's sheet, if several hold tables."] = None
     decimal: Annotated[DecimalMark | None, "The decimal mark in 1,234."] = None
     zero: Annotated[Zero | None, "What 0 means in a column per machine."] = None
-    order: Annotated[Order | None, "Order operations by rows, not by number."] = None
+    order: Annotated[Order | None, "Run rows in turn, or as a choice for one operation."] = None
     names: Annotated[Names | None, "Keep apart names that differ in case."] = None
     instance: Annotated[str | None, "The name or number of one of a file's instances."] = None
     column: Annotated[list[str] | None, "ROLE=HEADING, such as job=Lot or ignore=Cost."] = None
+    mapping: Annotated[str | None, "A file from `dmvo columns` that says what each column is."] = (
+        None
+    )
     lists: Annotated[Lists | None, "Whether a cell such as A/B is two machines or one."] = None
     hidden: Annotated[Hidden | None, "What to do with hidden rows and columns."] = None
     due_factor: Annotated[str | None, "Make jobs due at this multiple of their work."] = None
@@ -55,6 +55,8 @@ class ReadOptions:
     )
 
     def __post_init__(self) -> None:
+        for key, value in self.mapped.options.items():
+            object.__setattr__(self, key, getattr(self, key) or value)
         for option in fields(self):
             kind, value = get_args(get_args(option.type)[0])[0], getattr(self, option.name)
             if get_origin(kind) is Literal and value not in (None, *get_args(kind)):
@@ -64,10 +66,19 @@ class ReadOptions:
         object.__setattr__(self, "column", _assignments(self.column or []))
 
     @property
-    def columns(self) -> list[tuple[str, str]]:
-        """Each role that the user has given to a column, with that column's heading."""
-        pairs = (text.partition("=")[::2] for text in self.column or [])
-        return [("sequence" if role == "step" else role, heading) for role, heading in pairs]
+    def columns(self) -> list[Choice]:
+        """Those of --column."""
+        return [Choice(*text.split("=", 1)) for text in self.column or []]
+
+    @cached_property
+    def mapped(self) -> FileMapping:
+        return read_mapping(str(self.mapping)) if self.mapping else FileMapping()
+
+    def choices(self, sheet: str, alone: bool) -> list[Choice]:
+        """The mapping file's for that sheet, but for roles that --column gives to others."""
+        given = {choice.role for choice in self.columns} - {"ignore"}
+        mapped = self.mapped.of(sheet, alone).columns
+        return [*(choice for choice in mapped if choice.role not in given), *self.columns]
 
 
 def _assignments(given: Any) -> list[str]:
@@ -79,10 +90,6 @@ def _assignments(given: Any) -> list[str]:
         role, _, heading = (part.strip() for part in text.partition("="))
         if not heading:
             raise DmvoError(f"--column takes ROLE=HEADING, such as job=Lot, not {shorten(text)}")
-        if role.lower() not in COLUMN_ROLES:
-            raise DmvoError(
-                f"--column: the roles are {', '.join(COLUMN_ROLES)}, not {shorten(role)}"
-            )
         found.append(f"{role.lower()}={heading}")
     return found
 

@@ -90,7 +90,7 @@ def write_plan(
     elif plan:
         data = _plan_workbook(plan)
     else:
-        from dmvo.io.sheets.workbook import format_workbook
+        from dmvo.io.sheets.printable import format_workbook
 
         data = format_workbook(SCHEDULE_SHEET, _rows(schedule, changes))
     write_atomically(path, data)

@@ -14,9 +14,12 @@ from dmvo.io.options import DateOrder, DecimalMark, ReadOptions
 from dmvo.io.plans.reading import plan_in_json, plan_in_table
 from dmvo.io.plans.saved import SavedPlan
 from dmvo.io.plans.tables import BALANCED, POINT, SCHEDULE_SHEET, SUMMARY_SHEET
+from dmvo.io.routing.columns import SCHEDULE
 from dmvo.io.sheets.delimited import parse_delimited
+from dmvo.io.sheets.header import to_table
 from dmvo.io.sheets.rows import Row
-from dmvo.io.sheets.table import Table, to_table
+from dmvo.io.sheets.table import Source, Table
+from dmvo.io.sheets.workbook import choose_sheet, load_sheets
 from dmvo.io.source import blamed_on, is_json, is_workbook, read_bytes, to_text
 from dmvo.problem.errors import DmvoError, located
 from dmvo.problem.instance import Instance
@@ -101,21 +104,18 @@ def _parse_points(data: bytes, suffix: str, options: ReadOptions) -> Points:
     text = to_text(data, options.encoding)
     if is_json(text, suffix):
         return _points_in_json(loads(text), plan_in_json)
-    return _points_in(parse_delimited(text), {}, options, escaped=True)
+    return _points_in(parse_delimited(text, SCHEDULE), {}, options, escaped=True)
 
 
 def _from_workbook(data: bytes, options: ReadOptions) -> Points:
-    from dmvo.io.sheets.books import choose_sheet
-    from dmvo.io.sheets.workbook import load_sheets
-
     sheets = load_sheets(data)
     named = {sheet.name.casefold(): sheet for sheet in sheets if not sheet.is_hidden}
     ours = named[SCHEDULE_SHEET].name if SCHEDULE_SHEET in named else None
-    sheet = choose_sheet(sheets, options.sheet or ours, "--schedule-sheet")
+    sheet = choose_sheet(sheets, options.sheet or ours, "--schedule-sheet", SCHEDULE)
     summary = named[SUMMARY_SHEET].head() if SUMMARY_SHEET in named else []
     facts = {str(row.cell(0)): row.cell(1) for row in summary}
     # A filter that hides some rows leaves them part of the schedule.
-    return _points_in(to_table(sheet.rows("read"), None), facts, options, escaped=False)
+    return _points_in(to_table(Source(sheet.rows("read")), SCHEDULE), facts, options, escaped=False)
 
 
 def _points_in(table: Table, facts: dict[str, Any], options: ReadOptions, escaped: bool) -> Points:

@@ -48,7 +48,7 @@ def read_bytes(path: Path) -> bytes:
 
 
 def is_workbook(data: bytes) -> bool:
-    return data.startswith(b"PK\x03\x04")
+    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
 def is_json(text: str, suffix: str) -> bool:
@@ -57,8 +57,8 @@ def is_json(text: str, suffix: str) -> bool:
 
 def to_text(data: bytes, encoding: str | None, guess: str | None = None) -> str:
     """The text, with every line end as a newline."""
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise DmvoError("an .xls or password-protected workbook; save it as plain .xlsx or CSV")
+    if is_workbook(data):
+        raise DmvoError("a workbook, where text is expected; save it as CSV")
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     known = marked or encoding or _evident_encoding(data)
     likely = known or guess or _likely_code_page(data)
@@ -67,6 +67,8 @@ def to_text(data: bytes, encoding: str | None, guess: str | None = None) -> str:
     if control := _CONTROL.search(text):
         line = text.count("\n", 0, control.start()) + 1
         raise DmvoError(f"line {line}: not text, as it holds the character {control[0]!r}")
+    if re.match(r"\s*<(\?xml|!doctype|html|table|meta|head|workbook)\b", text, re.IGNORECASE):
+        raise DmvoError("a web page or XML, as some exports are; open it, and save it as .xlsx")
     if not text.strip():
         raise DmvoError("the file is empty")
     if not known and (odd := re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)):

@@ -269,7 +269,7 @@ def test_a_single_sheets_mistake_names_the_way_out(write):
 
 def test_the_template_uses_every_sheet_without_a_warning(write):
     instance = read_quietly(write("shop.xlsx", template(date(2027, 1, 7))), start=START)
-    assert len(instance.rules) == 6
+    assert len(instance.rules) == 10
     assert dmvo.solve(instance, "dmvo", objective="tardiness", iterations=5).value == 0
 
 

@@ -1,24 +1,47 @@
 """Tells what each sheet of a workbook, or each CSV file of a folder, is: by name or by headings."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import cache, partial
+from itertools import islice
+from pathlib import Path
 from typing import NamedTuple
 
-from dmvo.io.dates import is_date
+from dmvo.io.mapping import AUTO
 from dmvo.io.options import ReadOptions, listing, notify
-from dmvo.io.planner.roles import heading_of, is_step
-from dmvo.io.planner.sheet import Sheet, Source
-from dmvo.io.planner.titles import kind_by_name
+from dmvo.io.planner.columns import COLUMNS, kind_by_name
+from dmvo.io.sheets.delimited import split_rows
+from dmvo.io.sheets.header import (
+    HEADER_SEARCH_ROWS,
+    find_column,
+    find_table,
+    notify_of_lost_columns,
+)
+from dmvo.io.sheets.headings import Columns
 from dmvo.io.sheets.rows import Row
-from dmvo.problem.errors import DmvoError, shorten, unknown
+from dmvo.io.sheets.table import Source, Table
+from dmvo.io.sheets.workbook import Sheet
+from dmvo.io.source import blamed_on, read_bytes, shared_code_page, to_text
+from dmvo.problem.errors import DmvoError, located, shorten, unknown
 
 # What a sheet must have to be of a kind that its name does not tell.
 _SIGNS = {
-    "shifts": [{"days", "from", "to"}],
-    "orders": [{key, term} for key in ("order", "product") for term in ("quantity", "due")],
-    "downtime": [{"machine", "from", "to"}],
-    "machines": [{"machine", "power"}, {"machine", "idle_power"}],
+    "shifts": ["days from to", "from to available"],
+    "orders": ["order quantity", "order due", "product quantity", "product due"],
+    "downtime": ["machine from to"],
+    "absences": ["operator from to"],
+    "operators": ["operator skills", "operator shift"],
+    "machines": [f"machine {role}" for role in ("power", "idle_power", "count", "efficiency")],
+    "tools": ["tool count"],
 }
+# These names are also those of other lists, and of halves of a job shop's matrices.
+_NEEDS = {"machines": "machine", "products": "family", "assembly": "after", "tools": "tool"}
+# A routing with a column per machine may well have machines of these names.
+_MAY_BE_MACHINES = """cooling curing drying cooldown abkühlen 冷却 prep preparation 准备 调整
+    delivery
+    ship 交付 arrival ready te tr cycle run processing material model so po wo power continuous min
+    sec std"""
+_BESIDE_A_MACHINE = "machine alternative efficiency lead_time operator attended tool pieces size"
 
 
 class Page(NamedTuple):
@@ -31,100 +54,193 @@ class Page(NamedTuple):
     is_hidden: bool = False
 
 
-def sort_pages(pages: Sequence[Page], options: ReadOptions) -> tuple[Sheet, list[Sheet]] | None:
+def workbook_pages(sheets: Sequence[Sheet], options: ReadOptions) -> list[Page]:
+    def read(sheet: Sheet, label: str) -> Source:
+        with located(label):
+            return Source(sheet.unmerged_rows(options.hidden), None, sheet.name, label)
+
+    return [
+        Page(sheet.name, label, sheet.head(), partial(read, sheet, label), sheet.is_hidden)
+        for sheet in sheets
+        for label in [f"sheet {shorten(sheet.name)}"]
+    ]
+
+
+def folder_pages(folder: Path, options: ReadOptions) -> list[Page]:
+    files = {}
+    for path in _sheet_files(folder):
+        with located(path.name):
+            files[path] = read_bytes(path)
+    guess = shared_code_page(list(files.values()))
+    return [_csv_page(path, data, guess, options) for path, data in files.items()]
+
+
+def _sheet_files(folder: Path) -> list[Path]:
+    files = (path for path in folder.iterdir() if path.is_file() and path.name[0] not in ".~")
+    return sorted(path for path in files if path.suffix.lower() in (".csv", ".tsv"))
+
+
+def content_of(path: Path, mapping: str | None = None) -> bytes:
+    """All that a shop is read from, be it a file or a folder, for a checksum."""
+    if mapping:
+        with located(mapping):
+            return content_of(path) + read_bytes(Path(mapping).expanduser())
+    if path.is_file():
+        return path.read_bytes()
+    return ascii([(sheet.name, sheet.read_bytes()) for sheet in _sheet_files(path)]).encode()
+
+
+def is_one_shop(folder: Path) -> bool:
+    """Whether its files are the sheets of one workbook, and not an instance each."""
+    kinds = Counter(kind_by_name(path.stem) for path in _sheet_files(folder))
+    return kinds["routing"] == 1 and len(kinds.keys() - {None, "notes"}) > 1
+
+
+def _csv_page(path: Path, data: bytes, guess: str | None, options: ReadOptions) -> Page:
+    with blamed_on(path.name):
+        text = to_text(data, options.encoding, guess) if data.strip(b"\xef\xbb\xbf \r\n") else ""
+
+    def head(separator: str) -> list[Row]:
+        rows = islice(split_rows(text[:200_000], separator, strict=False), HEADER_SEARCH_ROWS)
+        return [row for row in rows if not str(row.cells[0]).startswith("sep=")]
+
+    # Commas come last, as they may be decimal marks or stand in a list of days.
+    separator = max(";\t|；，,", key=lambda mark: sum(len(row.cells) > 1 for row in head(mark)))
+
+    def read() -> Source:
+        with located(path.name):
+            rows = list(split_rows(text, separator, strict=True))
+        return Source(rows, "." if separator == "," else None, path.stem, path.name)
+
+    return Page(path.stem, path.name, head(separator), read)
+
+
+def sort_pages(pages: Sequence[Page], options: ReadOptions) -> tuple[Table, list[Table]] | None:
     """The routing and the other sheets, or None if this is no planner's workbook."""
     if options.sheet and options.sheet not in (page.name for page in pages):
         raise unknown("sheet", options.sheet, [page.name for page in pages])
     filled = [page for page in pages if page.head]
-    shown = [page for page in filled if not page.is_hidden or page.name == options.sheet]
-    kinds = [(page, _kind(page, options)) for page in shown]
+    shown = [page for page in filled if not page.is_hidden or _is_asked_for(page, options)]
+    kinds = _kinds(shown, options)
     routings = [page for page, kind in kinds if kind == "routing"]
-    others = [(page, kind) for page, kind in kinds if kind not in (None, "routing", "notes")]
+    others = [(page, kind) for page, kind in kinds if kind in COLUMNS and kind != "routing"]
+    read = {page.name for page, kind in kinds if kind in ("notes", "ignore")}
+    for page, kind in [*kinds, *((page, "ignore") for page in filled if page not in shown)]:
+        _seen_as(page, kind or AUTO, options).record(provisional=True)
     if options.sheet:
         routings = [page for page in routings if page.name == options.sheet]
     if not routings and len({kind for _, kind in others} & {"orders", "shifts", "downtime"}) > 1:
         raise DmvoError(
             f"found {listing([page.name for page in shown])}, but no routing; name it Routing"
         )
-    if not routings or all(_is_a_plain_list(page, kind, options) for page, kind in others):
+    lists = [_seen_as(page, kind, options) for page, kind in others if kind == "machines"]
+    # Many a plain routing sheet has a list of machines beside it.
+    if not routings or len(others) == sum(one.columns.keys() == {"machine"} for one in lists):
+        for one in lists if routings else ():
+            one.notify_of_unused()
         return None
     named = [page for page in routings if kind_by_name(page.name) == "routing"]
     if len(routings) > 1 and len(named) != 1:
         raise DmvoError(
             f"{listing([page.name for page in routings])} all hold routings; use --sheet"
         )
-    routing = (named or routings)[0]
     if len(orders := [page.name for page, kind in others if kind == "orders"]) > 1:
         raise DmvoError(f"{listing(orders)} all hold orders; put them together, or hide some")
-    read = [routing.name, *(page.name for page, _ in others)]
-    for page in (page for page in filled if page.name not in read and not options.sheet):
-        if kind_by_name(page.name) != "notes":
-            why = "it is hidden" if page.is_hidden else "its name and headings are not known"
-            notify(f"the plan takes no account of {page.label}: {why}.")
+    wanted = [((named or routings)[0], "routing"), *others]
+    read |= {page.name for page, _ in wanted}
+    for page in (page for page in filled if page.name not in read):
+        if kind_by_name(page.name) != "notes" and not (options.sheet and page not in shown):
+            why = "it is hidden" if page not in shown else "its name and headings are not known"
+            why = "another routing is read" if (page, "routing") in kinds else why
+            if not (options.sheet and (page, "routing") in kinds):
+                notify(f"the schedule takes no account of {page.label}: {why}.")
     for page in (page for page in pages if not page.head and kind_by_name(page.name)):
         notify(f"{page.label} is empty.")
-    sheets = [
-        Sheet(kind, page.read(), options) for page, kind in [(routing, "routing"), *others] if kind
-    ]
-    _require_chosen_columns(sheets, options)
-    return sheets[0], [sheet for sheet in sheets[1:] if _has_content(sheet)]
+    tables = [planners_table(page.read()._replace(kind=kind), options) for page, kind in wanted]
+    for table in tables:
+        table.record()
+        notify_of_lost_columns(table)
+    for _, name, _ in options.columns:
+        if all(find_column(table.header, name, by_letter=False) is None for table in tables):
+            raise DmvoError(f"--column: no sheet has the heading {shorten(name)}")
+    return tables[0], [table for table in tables[1:] if _has_content(table)]
 
 
-def _kind(page: Page, options: ReadOptions) -> str | None:
-    seen_as = partial(_seen_as, page, options=options)
-    named, routing = kind_by_name(page.name), seen_as("routing")
-    has_jobs = "order" in routing or "product" in routing
-    has_steps = any(map(is_step, routing.header.cells))
-    has_times = "machine" in routing and ("duration" in routing or "per_piece" in routing)
-    if named == "notes" or (has_jobs and has_steps and "to" in seen_as("downtime")):
+def planners_table(source: Source, options: ReadOptions) -> Table:
+    table = find_table(source, COLUMNS.get(source.kind, Columns({})), options)
+    if source.kind != "routing":
+        return table
+    if "per_piece" in table and "duration" in table.guessed:
+        table.release("duration")
+    if "machine" in table.guessed and not {"duration", "per_piece"} & table.columns.keys():
+        table.release("machine")
+    if options.format in ("wide", "flow") or "machine" not in table:
+        table.release(
+            "machine", *(role for role in table.columns if _may_be_a_machine(table, role))
+        )
+    return table
+
+
+def _may_be_a_machine(table: Table, role: str) -> bool:
+    is_doubtful = role in table.guessed and role not in ("order", "product", "step")
+    is_doubtful |= role in _BESIDE_A_MACHINE.split()
+    is_doubtful |= table.heading(role).whole in _MAY_BE_MACHINES.split()
+    is_doubtful |= table.heading(role).bare in _MAY_BE_MACHINES.split()
+    return is_doubtful and not table.is_given(role)
+
+
+def _is_asked_for(page: Page, options: ReadOptions) -> bool:
+    return page.name == options.sheet or options.mapped.of(page.name).kind != AUTO
+
+
+def _kinds(pages: list[Page], options: ReadOptions) -> list[tuple[Page, str | None]]:
+    """Guessed headings tell only of a kind that no other sheet has."""
+    kinds = [(page, _kind(page, options, guessing=False)) for page in pages]
+    for place, (page, kind) in enumerate(kinds):
+        guess = None if kind else _kind(page, options, guessing=True)
+        if guess and guess not in (other for _, other in kinds):
+            kinds[place] = page, guess
+    return kinds
+
+
+def _kind(page: Page, options: ReadOptions, guessing: bool) -> str | None:
+    if (given := options.mapped.of(page.name).kind) != AUTO:
+        return given
+    if (named := kind_by_name(page.name)) == "notes":
+        return named
+
+    @cache
+    def roles(kind: str, guessing: bool = guessing) -> set[str]:
+        table = _seen_as(page, kind, options)
+        return table.columns.keys() - (() if guessing else table.guessed)
+
+    routing = roles("routing")
+    has_jobs, has_steps = routing & {"order", "product"}, routing & {"operation", "step"}
+    has_times = "machine" in routing and routing & {"duration", "per_piece"}
+    if has_jobs and has_steps and "to" in roles("downtime", False):
+        # A plan, or a report of what was done.
         return None
     if has_jobs and (has_steps or has_times) and named != "changeovers":
         return "routing"
-    if named in ("orders", "machines", "products", "assembly"):
-        # These names are also those of plain lists, and of halves of a job shop's matrices.
-        columns = seen_as(named).columns.keys()
-        needs = {"machines": "machine", "products": "family", "assembly": "after"}.get(named)
-        fits = needs in columns if needs else bool(columns)
-        if fits and (named != "machines" or not has_jobs):
+    if named in _NEEDS:
+        if _NEEDS[named] in roles(named, True) and not (named == "machines" and has_jobs):
             return named
-    elif (
-        named in ("shifts", "downtime")
-        and "days" in seen_as("shifts")
-        and _weekly(seen_as("shifts"))
-    ):
-        return "shifts"
-    elif named and (named != "routing" or has_jobs):
+    elif named in ("orders", "routing"):
+        if roles(named, True) & {"order", "product"} or (named == "orders" and roles(named)):
+            return named
+    elif named:
         return named
     for kind, signs in _SIGNS.items():
-        if any(sign <= seen_as(kind).columns.keys() for sign in signs):
+        if any(roles(kind).issuperset(sign.split()) for sign in signs):
             # From, to and a time are changeovers or transport, and only a name tells which.
             return None if kind == "downtime" and "duration" in routing else kind
     return None
 
 
-def _is_a_plain_list(page: Page, kind: str | None, options: ReadOptions) -> bool:
-    """Of machines, as many a routing sheet has beside it."""
-    return kind == "machines" and _seen_as(page, kind, options).columns.keys() == {"machine"}
+def _seen_as(page: Page, kind: str, options: ReadOptions) -> Table:
+    return planners_table(Source(page.head, None, page.name, page.label, kind), options)
 
 
-def _seen_as(page: Page, kind: str, options: ReadOptions) -> Sheet:
-    return Sheet(kind, Source(page.name, page.label, page.head, None), options)
-
-
-def _weekly(sheet: Sheet) -> bool:
-    return not any(is_date(cell) for cell in sheet.cells("days"))
-
-
-def _has_content(sheet: Sheet) -> bool:
-    return (
-        bool(sheet.rows)
-        or sheet.kind == "orders"
-        or (len(sheet.all_rows) > 1 and not sheet.columns)
-    )
-
-
-def _require_chosen_columns(sheets: list[Sheet], options: ReadOptions) -> None:
-    headings = {heading_of(cell).whole for sheet in sheets for cell in sheet.header.cells}
-    for _, name in options.columns:
-        if heading_of(name).whole not in headings:
-            raise DmvoError(f"--column: no sheet has the heading {shorten(name)}")
+def _has_content(table: Table) -> bool:
+    is_a_matrix = len(table.source.rows) > 1 and not table.columns
+    return bool(table.rows) or table.source.kind == "orders" or is_a_matrix

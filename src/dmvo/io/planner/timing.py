@@ -3,14 +3,14 @@
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 from decimal import Decimal
+from functools import cache
 
 from dmvo.io.dates import DAY, Dates, Moment, from_serial, given_date, is_date, time_of_day
 from dmvo.io.numerals import is_numeral
 from dmvo.io.options import ReadOptions, notify
-from dmvo.io.planner.roles import heading_of
-from dmvo.io.planner.sheet import Sheet
-from dmvo.io.planner.units import UNITS, finite, own_seconds, without_unit
-from dmvo.io.sheets.rows import Cell, Row
+from dmvo.io.sheets.rows import Cell, Row, is_numeric
+from dmvo.io.sheets.table import Table
+from dmvo.io.sheets.units import UNITS, finite, own_seconds, shows_unit, without_unit, working_unit
 from dmvo.problem.clock import SECONDS, Clock
 from dmvo.problem.errors import DmvoError, shorten
 from dmvo.problem.times import Time
@@ -18,9 +18,13 @@ from dmvo.problem.times import Time
 _DATED = {
     "orders": ("release", "due"),
     "routing": ("release", "due"),
-    "downtime": ("from", "to", "day"),
+    **dict.fromkeys(("downtime", "absences"), ("from", "to", "day")),
+    **dict.fromkeys(
+        ("shifts", "operators"), ("days", "date", "from", "to", "valid_from", "valid_to")
+    ),
 }
 _WORK = ("duration", "per_piece", "setup")
+_WAITS = ("wait", "lead_time")
 _USE_UNIT = "add one to the heading, as in 'Time (min)', or use --unit s, min or h"
 # Spreadsheets count days, and these are the years 2000 to 2099.
 _SERIALS = range(36526, 73051)
@@ -29,7 +33,7 @@ _SERIALS = range(36526, 73051)
 class Timing:
     """`unit` is None if the shop names none, and `clock` if it has no dates."""
 
-    def __init__(self, sheets: Sequence[Sheet], routing: Sheet, options: ReadOptions) -> None:
+    def __init__(self, sheets: Sequence[Table], routing: Table, options: ReadOptions) -> None:
         self._given = options.unit
         work, stated = units_of(routing, options.unit)
         self._usual = stated.copy().pop() if len(stated) == 1 else None
@@ -37,10 +41,13 @@ class Timing:
         texts = (cell for cell in routing.cells(*_WORK) if isinstance(cell, str))
         if self.unit is None and not all(map(is_numeral, texts)):
             self.unit = "min"
-        moments = {cell for sheet in sheets for cell in sheet.cells(*_DATED.get(sheet.kind, ()))}
-        self._dates = Dates(moments, options.dates)
-        kinds = {sheet.kind for sheet in sheets if sheet.rows}
-        dated = "shifts" in kinds or any(map(is_date, moments))
+        moments = {
+            cell for sheet in sheets for cell in sheet.cells(*_DATED.get(sheet.source.kind, ()))
+        }
+        self.dates = Dates(moments, options.dates)
+        kinds = {sheet.source.kind for sheet in sheets if sheet.rows}
+        dated = any(map(self._needs_dates, sheets)) or any(map(is_date, moments))
+        self._leading = cache(_leading_unit)
         self.clock = None
         if dated or options.start or ("orders" in kinds and self.unit and not moments):
             if self.unit is None:
@@ -50,12 +57,15 @@ class Timing:
                 )
             self.clock = start_clock(options, self.unit)
 
-    def length(self, sheet: Sheet, row: Row, where: str | int, unit: str | None = None) -> Time:
+    def length(self, sheet: Table, row: Row, where: str | int, unit: str | None = None) -> Time:
         """A duration in the shop's unit, which may be an endless decimal. Empty is 0."""
         if isinstance(where, str) and sheet.cell(row, where) == "":
             return 0
         column = sheet.columns[where] if isinstance(where, str) else where
-        cell, title = row.cell(column), heading_of(sheet.header.cell(column))
+        cell, title = row.cell(column), sheet.heading(column)
+        if where not in _WAITS and self.working(sheet, row, column) == "d":
+            cause = "only a wait or a lead time can be in working days; give this in hours"
+            raise sheet.error(row, column, cause)
         if isinstance(where, str):
             unit = title.unit or unit
         if title.is_rate:
@@ -66,20 +76,29 @@ class Timing:
             cell = sheet.read(row, where, lambda cell: self._length(sheet, cell, unit, where))
         return cell if title.divisor == 1 else Decimal(cell) / title.divisor
 
-    def moment(self, sheet: Sheet, row: Row, role: str) -> Moment | Time | None:
+    @staticmethod
+    def working(sheet: Table, row: Row, where: str | int) -> str | None:
+        """`d` or `h`, if only working days or hours count towards the length in that cell."""
+        cell = sheet.cell(row, where) if isinstance(where, str) else row.cell(where)
+        if isinstance(cell, str) and cell[-1:].isalpha():
+            return working_unit(cell)
+        heading = sheet.heading(where)
+        return heading.unit if heading.working else None
+
+    def moment(self, sheet: Table, row: Row, role: str) -> Moment | Time | None:
         """A date, or a time since the start."""
         cell = sheet.cell(row, role)
         if cell == "":
             return None
         if is_date(str(cell)) and (self.clock or isinstance(cell, str)):
-            found = sheet.read(row, role, lambda cell: self._dates.read(str(cell)))
+            found = sheet.read(row, role, lambda cell: self.dates.read(str(cell)))
             column = sheet.times_of_day.get(role)
             if column is None or row.cell(column) == "":
                 return found
             return Moment(found.day, sheet.read(row, column, lambda c: time_of_day(str(c))))
-        if isinstance(cell, str) and not is_numeral(cell) and not own_length(cell):
-            sheet.read(row, role, lambda cell: self._dates.read(str(cell)))
-        if self.clock and not heading_of(sheet.title(role)).unit and not own_length(cell):
+        if isinstance(cell, str) and not is_numeral(cell) and not _has_unit(cell):
+            sheet.read(row, role, lambda cell: self.dates.read(str(cell)))
+        if self.clock and not sheet.heading(role).unit and not _has_unit(cell):
             days = sheet.read(row, role, sheet.amount)
             title = f"{sheet.prefix}the numbers under {shorten(sheet.title(role))} are read as"
             if (
@@ -100,8 +119,26 @@ class Timing:
         assert self.clock
         return self.clock.time(moment.at(DAY * ends))
 
-    def _length(self, sheet: Sheet, cell: Cell, unit: str | None, where: str | int) -> Time:
-        own = own_seconds(cell, unit, sheet.mark) if isinstance(cell, str) else None
+    def seconds(self, time: Time) -> int:
+        return round(time * SECONDS[self.unit or "s"])
+
+    def _needs_dates(self, sheet: Table) -> bool:
+        """Whether it speaks of weekdays, hours of the day, or working days."""
+        kind, waits = sheet.source.kind, [role for role in _WAITS if role in sheet]
+        return (
+            (kind == "shifts" and bool(sheet.rows))
+            or (kind == "operators" and any(sheet.cells("from", "hours")))
+            or not all(map(is_numeric, sheet.cells("day")))
+            or any(
+                sheet.cell(row, role) != "" and self.working(sheet, row, role)
+                for role in waits
+                for row in sheet.rows
+            )
+        )
+
+    def _length(self, sheet: Table, cell: Cell, unit: str | None, where: str | int) -> Time:
+        leading = self._leading(sheet, where, unit) if ":" in str(cell) else None
+        own = own_seconds(cell, leading, sheet.mark) if isinstance(cell, str) else None
         number, unit = (sheet.amount(cell), unit or self._given) if own is None else (own, "s")
         if unit == self.unit or not number:
             return number
@@ -121,9 +158,19 @@ class Timing:
         return seconds // size if seconds % size == 0 else Decimal(seconds) / size
 
 
-def own_length(cell: Cell) -> bool:
-    """Whether it is a length of time with its unit, such as `3 h`."""
-    return isinstance(cell, str) and ":" not in cell and own_seconds(cell, None, ".") is not None
+def _leading_unit(sheet: Table, where: str | int, unit: str | None) -> str | None:
+    """That of the 12 in 12:30. Among plain minutes, one such cell may well mean hours."""
+    if unit not in ("min", "s"):
+        return unit
+    cells = sheet.sample(sheet.columns[where] if isinstance(where, str) else where)
+    if 2 * sum(str(cell).count(":") == 1 for cell in cells) <= len(cells):
+        return None
+    notify(f"{sheet.prefix}times like 12:30 under {shorten(sheet.title(where))} are read as min:s.")
+    return "min"
+
+
+def _has_unit(cell: Cell) -> bool:
+    return ":" not in str(cell) and shows_unit(cell)
 
 
 def start_clock(options: ReadOptions, unit: str) -> Clock:
@@ -136,14 +183,15 @@ def start_clock(options: ReadOptions, unit: str) -> Clock:
     return Clock(start, unit)
 
 
-def units_of(routing: Sheet, given: str | None) -> tuple[set[str], set[str]]:
+def units_of(routing: Table, given: str | None) -> tuple[set[str], set[str]]:
     """Those in which the work is measured, and all that the routing states."""
 
     def of(columns: Iterable[int]) -> set[str | None]:
-        return {heading_of(routing.header.cell(column)).unit for column in columns}
+        return {routing.heading(column).unit for column in columns}
 
     work = of(routing.columns[role] for role in _WORK if role in routing)
     work |= set(machine_units(routing).values())
+    work = work or of(routing.columns[role] for role in ("lead_time",) if role in routing)
     by_row = {UNITS.get(str(cell).casefold()) for cell in routing.cells("unit")} - {None}
     if by_row:
         work = (work - {None}) | by_row
@@ -151,11 +199,11 @@ def units_of(routing: Sheet, given: str | None) -> tuple[set[str], set[str]]:
     return {known for unit in work if (known := unit or given)}, {unit for unit in stated if unit}
 
 
-def machine_units(routing: Sheet) -> dict[int, str]:
+def machine_units(routing: Table) -> dict[int, str]:
     """In a routing with a column per machine, the units of headings such as `Lathe (min)`."""
     if "machine" in routing:
         return {}
     cells = enumerate(map(str, routing.header.cells))
     others = {i: text for i, text in cells if i not in routing.columns.values()}
-    units = {i: heading_of(text).unit for i, text in others.items() if without_unit(text) != text}
+    units = {i: routing.heading(i).unit for i, text in others.items() if without_unit(text) != text}
     return {column: unit for column, unit in units.items() if unit}

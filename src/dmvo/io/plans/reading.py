@@ -10,15 +10,14 @@ from dmvo.io.dates import Dates, Moment, from_serial, is_date
 from dmvo.io.exact_json import field
 from dmvo.io.numerals import decimal_mark
 from dmvo.io.options import ReadOptions, notify
-from dmvo.io.planner.roles import heading_of
-from dmvo.io.planner.sheet import yes_or_no
-from dmvo.io.planner.words import FIXED
 from dmvo.io.plans.saved import SavedPlan
 from dmvo.io.plans.tables import PLAN_START, REPLANNED
+from dmvo.io.routing.columns import FIXED
 from dmvo.io.sheets.delimited import unescaped
 from dmvo.io.sheets.names import as_numbers, folded
-from dmvo.io.sheets.rows import Cell, Row
+from dmvo.io.sheets.rows import Cell, Row, yes_or_no
 from dmvo.io.sheets.table import Table
+from dmvo.io.sheets.units import heading_of
 from dmvo.problem.clock import Clock
 from dmvo.problem.errors import DmvoError, located
 from dmvo.problem.instance import Name
@@ -109,9 +108,9 @@ def _serial(cell: Cell) -> Moment | None:
 
 
 def _from_table(table: Table, options: ReadOptions, escaped: bool) -> Schedule:
-    step = table.column("sequence")
+    step = table.column("step")
     stand_ins = (
-        {"operation": "sequence"} if step is not None and table.column("operation") is None else {}
+        {"operation": "step"} if step is not None and table.column("operation") is None else {}
     )
     column = {name: table.required(stand_ins.get(name, name)) for name in COLUMNS}
     table.other_columns(column.values())

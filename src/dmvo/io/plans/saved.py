@@ -6,8 +6,8 @@ from datetime import datetime
 from decimal import Decimal
 
 from dmvo.io.near_misses import without_rounding_errors
-from dmvo.io.planner.units import finite
 from dmvo.io.sheets.names import respelt
+from dmvo.io.sheets.units import finite
 from dmvo.problem.clock import SECONDS, Clock
 from dmvo.problem.errors import DmvoError
 from dmvo.problem.instance import Instance

@@ -1,1 +1,1 @@
-"""Instances as tables: CSV, TSV, xlsx and data frames."""
+"""Cells, rows and tables, from CSV, TSV and workbooks."""

@@ -1,4 +1,4 @@
-"""CSV and TSV."""
+"""Reads and writes CSV and TSV."""
 
 import csv
 import io
@@ -6,9 +6,11 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from dmvo.io.limits import require_within_limit
-from dmvo.io.sheets.headings import role_of
+from dmvo.io.mapping import Choice
+from dmvo.io.sheets.header import HEADER_SEARCH_ROWS, header_score, to_table
+from dmvo.io.sheets.headings import PLURAL, Columns
 from dmvo.io.sheets.rows import Cell, Row, clean
-from dmvo.io.sheets.table import HEADER_SEARCH_ROWS, Columns, Table, header_score, to_table
+from dmvo.io.sheets.table import Source, Table
 from dmvo.problem.errors import DmvoError
 
 _SEPARATORS = ",;\t|，；"
@@ -17,29 +19,27 @@ _SAMPLE_CHARACTERS = 200_000
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
 
 
-def find_separator(text: str, columns: Columns = ()) -> str | None:
+def find_separator(text: str, declared: Columns, chosen: Sequence[Choice] = ()) -> str | None:
     """The separator under which the text has a header, if it is a table at all."""
     sample = text[:_SAMPLE_CHARACTERS]
     scores = {
-        mark: header_score(split_rows(sample, mark, strict=False), columns)[0]
+        mark: header_score(split_rows(sample, mark, strict=False), declared, chosen)[0]
         for mark in _SEPARATORS
     }
     best = max(scores, key=lambda mark: scores[mark])
     return best if scores[best] else None
 
 
-def parse_delimited(text: str, columns: Columns | None = None) -> Table:
-    return to_table(*delimited_rows(text, columns or ()), columns)
+def parse_delimited(text: str, declared: Columns) -> Table:
+    return to_table(delimited_source(text, declared), declared)
 
 
-def delimited_rows(text: str, columns: Columns) -> tuple[list[Row], str | None]:
-    """With the decimal mark that is usual beside their separator."""
-    separator = find_separator(text, columns)
-    if not separator and (rows := aligned_rows(text)):
-        return rows, "."
+def delimited_source(text: str, declared: Columns, chosen: Sequence[Choice] = ()) -> Source:
+    separator = find_separator(text, declared, chosen)
+    if not separator and (rows := aligned_rows(text, declared)):
+        return Source(rows, ".")
     separator = separator or _commonest_separator(text)
-    rows = list(split_rows(text, separator, strict=True))
-    return rows, "." if separator == "," else None
+    return Source(list(split_rows(text, separator, strict=True)), "." if separator == "," else None)
 
 
 def _commonest_separator(text: str) -> str:
@@ -48,13 +48,14 @@ def _commonest_separator(text: str) -> str:
     return max(_SEPARATORS[1:] + ",", key=lambda mark: sum(mark in line for line in lines))
 
 
-def aligned_rows(text: str) -> list[Row]:
-    """The rows of a table that spaces separate, or none if the text is no such table."""
+def aligned_rows(text: str, declared: Columns) -> list[Row]:
+    """The rows of a table that spaces separate, if it begins with the first declared column."""
     rows: list[Row] = []
     for number, line in enumerate(io.StringIO(text), start=1):
         if line.strip(" \t\n-=+") and not line.lstrip().startswith("#"):
             cells: list[Cell] = [*line.split()]
-            is_header = role_of(cells[0], loosely=False) == "job"
+            match = None if rows else declared.match(cells[0])
+            is_header = match and match.role == next(iter(declared.roles)) and match.rank < PLURAL
             if len(cells) != len(rows[0].cells) if rows else not is_header:
                 return []
             rows.append(Row(number, cells))
@@ -89,7 +90,12 @@ def split_rows(text: str, separator: str, strict: bool) -> Iterator[Row]:
 def format_csv(rows: Iterable[Sequence[object]]) -> bytes:
     """CSV in which text stays text. Excel needs the byte-order mark to read UTF-8."""
     buffer = io.StringIO()
-    csv.writer(buffer, lineterminator="\n").writerows(map(_escaped, row) for row in rows)
+    plain = csv.writer(buffer, lineterminator="\n")
+    # Spaces at the start of a field count only within quotation marks.
+    quoting = csv.writer(buffer, lineterminator="\n", quoting=csv.QUOTE_ALL)
+    for row in rows:
+        is_padded = any(isinstance(value, str) and value.startswith(" ") for value in row)
+        (quoting if is_padded else plain).writerow(map(_escaped, row))
     text = buffer.getvalue()
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")
 

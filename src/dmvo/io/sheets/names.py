@@ -1,16 +1,20 @@
-"""The user's names for jobs, operations and machines, as a table spells them."""
+"""The user's names for jobs, operations and machines, however a table spells them."""
 
 import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 
 from dmvo.io.options import notify
-from dmvo.problem.errors import shorten
+from dmvo.io.sheets.rows import Cell
+from dmvo.problem.errors import DmvoError, shorten, unknown
 from dmvo.problem.instance import Instance, Name
+from dmvo.problem.names import valid_name
 from dmvo.problem.schedule import Schedule
 
 _WHOLE = re.compile(r"(0|[1-9][0-9]{0,14})(\.0+)?")
+_EVERY = "* all allmachines any every everyone alle allemaschinen 全部 所有 所有设备"
 
 
 def as_numbers(names: Iterable[str]) -> dict[str, Name]:
@@ -62,6 +66,71 @@ def _speller(names: Iterable[Name]) -> Callable[[Name], Name]:
     return lambda name: sole.get(folded(str(name)), name)
 
 
+@lru_cache(maxsize=2**14)
 def folded(name: str) -> str:
     text = " ".join(unicodedata.normalize("NFKC", name).casefold().split())
     return whole[1] if (whole := _WHOLE.fullmatch(text)) else text
+
+
+class Known:
+    """Finds what one sheet names in another, whatever its case and spacing."""
+
+    def __init__(self, kind: str, names: Iterable[Name], advice: str = "") -> None:
+        self._kind, self._advice = kind, advice
+        self.names = {str(name): name for name in names}
+        self._folded = {folded(text): name for text, name in reversed(self.names.items())}
+
+    def get(self, cell: Cell) -> Name | None:
+        text = str(cell)
+        return self.names[text] if text in self.names else self._folded.get(folded(text))
+
+    def has_all(self, cells: Iterable[Cell]) -> bool:
+        return all(self.get(cell) is not None for cell in cells)
+
+    def one(self, cell: Cell) -> Name:
+        if (name := self.get(cell)) is None:
+            raise self.unknown(cell)
+        return name
+
+    def unknown(self, cell: Cell) -> DmvoError:
+        return DmvoError(f"{unknown(self._kind, cell, self.names)} {self._advice}".strip())
+
+    def add(self, cell: Cell) -> Name:
+        """The known name, or else this one from now on."""
+        if (name := self.get(cell)) is None:
+            name = self.names[str(cell)] = self._folded[folded(str(cell))] = valid_name(str(cell))
+        return name
+
+    def split(self, cell: Cell, separators: str = "[,;，；、+&|/]") -> list[str]:
+        """The parts of a list such as `Lathe 1, Lathe 2`, unless the whole is a name."""
+        parts = [] if self.get(cell) is not None else re.split(separators, str(cell))
+        return [part.strip() for part in parts if part.strip()] or [str(cell)]
+
+    def several(self, cell: Cell) -> list[Name]:
+        return list(map(self.one, self.split(cell)))
+
+    def add_several(self, cell: Cell) -> list[Name]:
+        """A new name may well have a slash or an ampersand in it."""
+        parts = self.split(cell)
+        is_known = any(self.get(part) is not None for part in parts)
+        return list(map(self.add, parts if is_known else self.split(cell, "[,;，；、|]")))
+
+    def means_all(self, cell: Cell) -> bool:
+        word = folded(str(cell)).replace(" ", "").strip("()")
+        return self.get(cell) is None and word in _EVERY.split()
+
+    def chosen(self, cell: Cell) -> list[Name] | None:
+        """None for a word such as `all`."""
+        return None if self.means_all(cell) else self.several(cell)
+
+    def mentioned(self, text: str) -> Name | None:
+        """The longest name that stands in a title, such as `Changeovers of Lathe 1`."""
+        words = f" {_words(text)} "
+        # A lone digit or letter may be anything, such as the h of a unit.
+        names = (key for key in self._folded if len(key) > 1 and not key.isdigit())
+        found = [key for key in names if f" {_words(key)} " in words]
+        return self._folded[max(found, key=len)] if found else None
+
+
+def _words(text: str) -> str:
+    return " ".join(re.findall(r"[\u4e00-\u9fff]|[^\W_\u4e00-\u9fff]+", folded(text)))

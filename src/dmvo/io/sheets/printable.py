@@ -1,20 +1,20 @@
-"""Workbooks for people: dates as dates, columns that fit, and pages that print."""
+"""Writes workbooks: text as text, dates as dates, columns that fit, and pages that print."""
 
 import io
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date, datetime, time
 from typing import Any
 
 import openpyxl
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.formatting.rule import ColorScaleRule
-from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.styles import Alignment, Font, NamedStyle, PatternFill
 from openpyxl.worksheet.properties import PageSetupProperties
 from rich.cells import cell_len
 
+from dmvo.io.numerals import EXCEL_DIGITS, digits
 from dmvo.io.sheets.rows import column_letters
-from dmvo.io.sheets.workbook import literal_cell
 
 _LONGEST_NAME = 31
 _WIDEST = 100
@@ -39,7 +39,7 @@ class PrintableBook:
         self._book = openpyxl.Workbook(write_only=True)
         # Excel keeps this name for itself.
         self._names = {"history"}
-        self._styles: dict[tuple[str, str], Any] = {}
+        self._styles: dict[tuple[str, str], str] = {}
 
     def add(
         self,
@@ -87,14 +87,14 @@ class PrintableBook:
         forms = {datetime: dates, date: "ddd yyyy-mm-dd", time: "hh:mm"}
         form = forms.get(type(value), "General")
         cell: Any = (
-            WriteOnlyCell(sheet, value) if type(value) in forms else literal_cell(sheet, value)
+            WriteOnlyCell(sheet, value) if type(value) in forms else _literal_cell(sheet, value)
         )
-        # Looking a style up takes openpyxl several times as long as writing the cell.
+        # A named style is much quicker to set than its font, fill and format.
         if (style, form) not in self._styles:
-            for part, setting in {**_STYLES[style], "number_format": form}.items():
-                setattr(cell, part, setting)
-            self._styles[style, form] = cell._style
-        cell._style = self._styles[style, form]
+            name = self._styles[style, form] = f"{style} {len(self._styles) + 1}"
+            parts = {"font": Font("Calibri", 11), **_STYLES[style]}
+            self._book.add_named_style(NamedStyle(name, number_format=form, **parts))
+        cell.style = self._styles[style, form]
         return cell
 
     def _free_name(self, wanted: str) -> str:
@@ -114,3 +114,23 @@ def _lay_out(sheet: Any, header_row: int) -> None:
     sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
     sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
     sheet.oddFooter.left.text, sheet.oddFooter.right.text = "&A", "&P / &N"
+
+
+def format_workbook(title: str, rows: Iterable[Sequence[Any]]) -> bytes:
+    book = openpyxl.Workbook(write_only=True)
+    sheet = book.create_sheet(title)
+    sheet.freeze_panes = "A2"
+    for row in rows:
+        sheet.append([_literal_cell(sheet, value) for value in row])
+    buffer = io.BytesIO()
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+def _literal_cell(sheet: Any, value: Any) -> Any:
+    """Names are text, never formulas. So are numbers with more digits than Excel keeps."""
+    if not isinstance(value, str) and digits(value) <= EXCEL_DIGITS:
+        return WriteOnlyCell(sheet, value)
+    cell = WriteOnlyCell(sheet, re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", str(value)))
+    cell.data_type = "s"
+    return cell

@@ -1,13 +1,20 @@
 """Cells and rows, which know their place in the user's file."""
 
+import datetime
+import re
 import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from dmvo.io.numerals import is_numeral, to_number
-from dmvo.problem.errors import DmvoError
+from dmvo.io.numerals import as_excel_means, is_numeral, to_number
+from dmvo.problem.errors import DmvoError, shorten
 from dmvo.problem.times import Time
 
+YES = ("yes", "y", "true", "1", "x", "✓", "✔", "ja", "j", "wahr", "是")
+NO = ("no", "n", "false", "0", "-", "nein", "falsch", "否")
+
+# How Excel stores a control character, such as a carriage return, or a text that looks like one.
+_ESCAPE = re.compile("_x(00[01][0-9A-Fa-f]|005[Ff])_")
 _FAILED_FORMULAS = {"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"}
 _INVISIBLE = str.maketrans("\t\n\r\v\f", "     ", "\u200b\ufeff")
 
@@ -17,6 +24,12 @@ Cell = str | Time
 
 class Uncalculated(str):
     """A formula whose result is not known. It is an error only where its value is needed."""
+
+
+class Cleaned(str):
+    """A text that was tidied, as of spaces around it. `raw` is what the file had."""
+
+    raw: str
 
 
 class Row(NamedTuple):
@@ -30,12 +43,13 @@ class Row(NamedTuple):
 
     @property
     def filled(self) -> int:
-        return sum(cell != "" for cell in self.cells)
+        return len(self.cells) - self.cells.count("")
 
     def with_cell(self, column: int, value: Cell) -> "Row":
         if value is self.cell(column):
             return self
-        return self._replace(cells=[*self.cells[:column], value, *self.cells[column + 1 :]])
+        before = self.cells[:column] + [""] * (column - len(self.cells))
+        return self._replace(cells=[*before, value, *self.cells[column + 1 :]])
 
     def place(self, column: int) -> str:
         if self.places:
@@ -56,6 +70,13 @@ class Row(NamedTuple):
             )
         return str(self.cell(column))
 
+    def written(self, column: int, what: str) -> str:
+        """A name exactly as the file has it, even if that is #N/A."""
+        cell = self.cell(column)
+        if cell not in _FAILED_FORMULAS:
+            self.text(column, what)
+        return cell.raw if isinstance(cell, Cleaned) else str(cell)
+
     def time(self, column: int, what: str, mark: str | None) -> Time:
         self.text(column, what)
         try:
@@ -65,7 +86,33 @@ class Row(NamedTuple):
 
 
 def clean(text: str) -> str:
-    return unicodedata.normalize("NFC", text.translate(_INVISIBLE)).strip()
+    plain = _ESCAPE.sub(lambda code: chr(int(code[1], 16)), text) if "_x00" in text else text
+    tidy = plain if plain.isprintable() else plain.translate(_INVISIBLE)
+    if (tidy := unicodedata.normalize("NFC", tidy).strip()) == plain:
+        return plain
+    cleaned = Cleaned(tidy)
+    cleaned.raw = plain
+    return cleaned
+
+
+def as_cell(value: object) -> Cell:
+    """A workbook's value. Dates become 2027-01-08 14:00:00, and times and lengths 24:00:00."""
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        try:
+            return as_excel_means(value)
+        except DmvoError:
+            return str(value)
+    if isinstance(value, datetime.time):
+        value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
+    if isinstance(value, datetime.timedelta):
+        minutes, thousandths = divmod(round(abs(value.total_seconds()) * 1000), 60_000)
+        seconds = f"{thousandths / 1000:06.3f}".rstrip("0").removesuffix(".")
+        return f"{'-' * (value.days < 0)}{minutes // 60}:{minutes % 60:02}:{seconds}"
+    if isinstance(value, datetime.datetime):
+        value = value.replace(microsecond=0) + datetime.timedelta(
+            seconds=round(value.microsecond / 1e6)
+        )
+    return clean(str(value))
 
 
 def column_letters(column: int) -> str:
@@ -74,3 +121,10 @@ def column_letters(column: int) -> str:
 
 def is_numeric(cell: Cell) -> bool:
     return not isinstance(cell, str) or isinstance(cell, Uncalculated) or is_numeral(cell)
+
+
+def yes_or_no(cell: Cell) -> bool:
+    word = str(cell).casefold()
+    if word not in YES + NO:
+        raise DmvoError(f"{shorten(cell)} is neither yes nor no")
+    return word in YES

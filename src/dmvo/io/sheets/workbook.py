@@ -1,64 +1,57 @@
-"""Excel workbooks (.xlsx): their sheets as rows of cells, and writing one."""
+"""A workbook's sheets as rows, be it .xlsx, .xls, .xlsb or .ods, and which one holds a table."""
 
 import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
-from itertools import islice
-from typing import Any
-
-import openpyxl
-from openpyxl.cell import WriteOnlyCell
-from openpyxl.utils import range_boundaries
+from typing import Any, Protocol
 
 from dmvo.io.limits import require_within_limit
-from dmvo.io.numerals import EXCEL_DIGITS, digits
-from dmvo.io.options import Hidden, notify
-from dmvo.io.sheets.cells import value_of
-from dmvo.io.sheets.formulas import with_results
-from dmvo.io.sheets.opening import worksheets
-from dmvo.io.sheets.rows import Row, Uncalculated, column_letters
-from dmvo.io.sheets.table import HEADER_SEARCH_ROWS
-from dmvo.problem.errors import DmvoError, shorten
+from dmvo.io.mapping import Choice
+from dmvo.io.options import Hidden, listing, notify
+from dmvo.io.sheets.header import HEADER_SEARCH_ROWS, header_score
+from dmvo.io.sheets.headings import Columns
+from dmvo.io.sheets.rows import Row, as_cell, column_letters
+from dmvo.problem.errors import DmvoError, shorten, unknown
 
-_LAST_ROW = 2**20
-_MERGED = re.compile(rb"<(?:\w+:)?mergeCell ref=.([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})")
-_HIDDEN = re.compile(rb"<(?:\w+:)?(row|col) ([^<>]*\bhidden=.(?:1|true)[^<>]*)>")
+# What calamine does not tell of an .ods file.
+_UNSEEN = {
+    "failed formulas, which are read as empty": rb'value-type="error"',
+    "hidden rows or columns, which are read too": rb'visibility="(collapse|filter)"',
+    "merged rows, of which only the first has the value": rb'rows-spanned="(?!1")',
+}
 
 
-def load_sheets(data: bytes) -> list["Sheet"]:
-    """All sheets in their order. Each is read only when it is asked for its rows."""
-    with _readable():
-        archive = zipfile.ZipFile(io.BytesIO(data))
-        unpacked = sum(member.file_size for member in archive.infolist())
-        require_within_limit(unpacked, "bytes when unpacked")
-        formulas, results = worksheets(data, results=False), worksheets(data, results=True)
-        # Libraries that cannot calculate store 0 for every formula, and ask Excel to do it.
-        index = archive.read("xl/workbook.xml") if "xl/workbook.xml" in archive.namelist() else b""
-        is_stale = re.search(rb"fullCalcOnLoad=.(1|true)", index) is not None
-        return [Sheet(*pair, is_stale) for pair in zip(formulas, results, strict=True)]
+class _Cells(Protocol):
+    """One sheet, in whatever library reads its format."""
+
+    name: str
+    is_hidden: bool
+
+    def head(self, count: int) -> list[Row]: ...
+    def rows(self) -> list[Row]: ...
+    def merged(self) -> list[tuple[range, range]]: ...
+    def hidden(self, width: int) -> tuple[set[int], set[int]]: ...
 
 
 class Sheet:
-    def __init__(self, formulas: Any, results: Any, is_stale: bool) -> None:
-        self.name: str = formulas.title
-        self.is_hidden: bool = formulas.sheet_state != "visible"
-        self._formulas, self._results, self._is_stale = formulas, results, is_stale
+    def __init__(self, cells: _Cells) -> None:
+        self.name, self.is_hidden, self._cells = cells.name, cells.is_hidden, cells
 
     def head(self) -> list[Row]:
         """The rows among which a header may be."""
-        with _readable():
-            return list(islice(_rows(self._results), HEADER_SEARCH_ROWS))
+        return self._head
 
     def rows(self, hidden: Hidden | None = None) -> list[Row]:
         """The rows that hold anything. Hidden rows and columns count, with a warning."""
         rows = self._all_rows
         if hidden == "read":
             return rows
-        numbers, columns = self._hidden(max((len(row.cells) for row in rows), default=0))
+        with _readable():
+            numbers, columns = self._cells.hidden(max((len(row.cells) for row in rows), default=0))
         if hidden == "skip":
             shown = (
                 Row(row.number, ["" if i in columns else c for i, c in enumerate(row.cells)])
@@ -87,35 +80,85 @@ class Sheet:
             for row in self.rows(hidden)
         ]
 
+    def unmerged_rows(self, hidden: Hidden | None = None) -> list[Row]:
+        """A cell that spans several rows counts in each, as a blank machine would mean all."""
+        rows = {row.number: row for row in self.rows(hidden)}
+        for numbers, (column, *_) in self.merged():
+            value = rows[numbers[0]].cell(column) if numbers[0] in rows else ""
+            for number in rows.keys() & numbers[1 : len(rows)] if value != "" else ():
+                rows[number] = rows[number].with_cell(column, value)
+        return list(rows.values())
+
     def merged(self) -> list[tuple[range, range]]:
         """The row numbers and the columns, from 0, of each merged range."""
-        bounds: Any = (range_boundaries(cells.decode()) for cells in _MERGED.findall(self._xml))
-        return [(range(top, end + 1), range(left - 1, right)) for left, top, right, end in bounds]
+        with _readable():
+            return [(rows, columns) for rows, columns in self._cells.merged() if rows and columns]
 
     @cached_property
-    def _xml(self) -> bytes:
-        # openpyxl's read-only mode, which large sheets need, tells of nothing hidden or merged.
-        with _readable(), self._formulas._get_source() as source:
-            return bytes(source.read())
+    def _head(self) -> list[Row]:
+        with _readable():
+            return self._cells.head(HEADER_SEARCH_ROWS)
 
     @cached_property
     def _all_rows(self) -> list[Row]:
         with _readable():
-            rows = list(_rows(self._formulas))
-            if not any(isinstance(cell, Uncalculated) for row in rows for cell in row.cells):
-                return rows
-            results = list(_rows(self._results, formulas=rows))
-        return [row for row in with_results(rows, results, self._is_stale) if row.filled]
+            return self._cells.rows()
 
-    def _hidden(self, width: int) -> tuple[set[int], set[int]]:
-        rows, columns = set(), set[int]()
-        for tag, attributes in _HIDDEN.findall(self._xml):
-            at = {key: int(n) for key, n in re.findall(rb"\b(r|min|max)=.(\d{1,9})", attributes)}
-            if tag == b"row":
-                rows.add(at.get(b"r", 0))
-            else:
-                columns.update(range(at.get(b"min", 1) - 1, min(at.get(b"max", 0), width)))
-        return rows, columns
+
+def load_sheets(data: bytes) -> list[Sheet]:
+    """All sheets in their order."""
+    with _readable():
+        archive = zipfile.ZipFile(io.BytesIO(data)) if data.startswith(b"PK") else None
+        members = archive.infolist() if archive else []
+        require_within_limit(sum(member.file_size for member in members), "bytes when unpacked")
+        names = [member.filename for member in members]
+        if any(name.endswith("workbook.xml") for name in names):
+            from dmvo.io.sheets.xlsx import xlsx_sheets
+
+            return list(map(Sheet, xlsx_sheets(data)))
+        from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum
+
+        try:
+            book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        except PasswordError:
+            raise DmvoError("the workbook has a password; save a copy without one") from None
+        xml = archive.read("content.xml") if archive and "content.xml" in names else None
+        if unseen := [what for what, mark in _UNSEEN.items() if not xml or re.search(mark, xml)]:
+            unseen = unseen if xml else unseen[:2]
+            has = "has" if xml else "is of a kind that may have"
+            notify(f"the workbook {has} {', and '.join(unseen)}. To be safe, save it as .xlsx.")
+        listed = (one for one in book.sheets_metadata if one.typ == SheetTypeEnum.WorkSheet)
+        return [Sheet(_CalamineSheet(book, entry)) for entry in listed]
+
+
+class _CalamineSheet:
+    """calamine reads more formats than openpyxl, but tells less about their cells."""
+
+    def __init__(self, book: Any, entry: Any) -> None:
+        from python_calamine import SheetVisibleEnum
+
+        self.name: str = entry.name
+        self.is_hidden: bool = entry.visible != SheetVisibleEnum.Visible
+        self._sheet = book.get_sheet_by_name(entry.name)
+
+    def head(self, count: int) -> list[Row]:
+        return self.rows()[:count]
+
+    def rows(self) -> list[Row]:
+        last_row, last_column = self._sheet.end or (0, 0)
+        require_within_limit((last_row + 1) * (last_column + 1), "cells")
+        values = enumerate(self._sheet.to_python(skip_empty_area=False), start=1)
+        rows = (Row(number, list(map(as_cell, cells))) for number, cells in values)
+        return [row for row in rows if row.filled]
+
+    def merged(self) -> list[tuple[range, range]]:
+        return [
+            (range(top + 1, bottom + 2), range(left, right + 1))
+            for (top, left), (bottom, right) in self._sheet.merged_cell_ranges or ()
+        ]
+
+    def hidden(self, width: int) -> tuple[set[int], set[int]]:
+        return set(), set()
 
 
 @contextmanager
@@ -123,46 +166,49 @@ def _readable() -> Iterator[None]:
     try:
         with warnings.catch_warnings():
             # About styles and extensions, which carry no data.
-            warnings.simplefilter("ignore")
+            warnings.filterwarnings("ignore", module="openpyxl")
             yield
-    except DmvoError:
+    except (DmvoError, KeyboardInterrupt, SystemExit):
         raise
-    except Exception as error:  # openpyxl lets the errors of zip, zlib and XML through
-        raise DmvoError(f"not a readable .xlsx workbook: {shorten(error, 100)}") from None
+    except BaseException as error:  # zip, zlib and XML have their own, and a Rust panic is one
+        raise DmvoError(f"not a readable workbook: {shorten(error, 100)}") from None
 
 
-def _rows(sheet: Any, formulas: Sequence[Row] = ()) -> Iterator[Row]:
-    """Given the rows with the formulas, those that have no result stay `Uncalculated`."""
-    count, written = 0, {row.number: row for row in formulas}
-    for number, cells in enumerate(sheet.iter_rows(), start=1):
-        count += len(cells)
-        require_within_limit(count, "cells", f"row {number}")
-        if number > _LAST_ROW:
-            raise DmvoError(f"row {number}: past the last row that a sheet can have")
-        row = Row(number, [value_of(cell) for cell in cells])
-        if number in written:
-            for column, cell in enumerate(cells):
-                if cell.value is None and cell.data_type != "str":
-                    row.cells[column] = written[number].cell(column)
-        if row.filled or number in written:
-            yield row
+def choose_sheet(
+    sheets: list[Sheet],
+    name: str | None,
+    option: str,
+    declared: Columns,
+    chosen: Sequence[Choice] = (),
+) -> Sheet:
+    """The named sheet, or else the only one with a table. A hidden one is the last resort."""
+    if not sheets:
+        raise DmvoError("the workbook has no sheet with cells")
+    if name is not None:
+        for sheet in sheets:
+            if sheet.name == name:
+                return sheet
+        raise unknown("sheet", name, [sheet.name for sheet in sheets])
+    scores = {sheet: _score(sheet.head(), declared, chosen) for sheet in sheets}
+    tables = [sheet for sheet in sheets if scores[sheet]] or sheets[:1]
+    shown = [sheet for sheet in tables if not sheet.is_hidden] or tables
+    enough = min(2, max(scores[sheet] for sheet in shown))
+    best, *rivals = [sheet for sheet in shown if scores[sheet] >= enough]
+    if rivals:
+        names = listing([sheet.name for sheet in (best, *rivals)])
+        raise DmvoError(f"the sheets {names} all hold tables; use {option}")
+    if best.is_hidden:
+        notify(f"the hidden sheet {shorten(best.name)} is read. For another, use {option}.")
+    elif others := [sheet for sheet in tables if sheet is not best]:
+        which = "hidden " * all(sheet.is_hidden for sheet in others)
+        notify(
+            f"the sheet {shorten(best.name)} is read, and not the {which}"
+            f"{listing([sheet.name for sheet in others])}. For another, use {option}."
+        )
+    return best
 
 
-def format_workbook(title: str, rows: Iterable[Sequence[Any]]) -> bytes:
-    book = openpyxl.Workbook(write_only=True)
-    sheet = book.create_sheet(title)
-    sheet.freeze_panes = "A2"
-    for row in rows:
-        sheet.append([literal_cell(sheet, value) for value in row])
-    buffer = io.BytesIO()
-    book.save(buffer)
-    return buffer.getvalue()
-
-
-def literal_cell(sheet: Any, value: Any) -> Any:
-    """Names are text, never formulas. So are numbers with more digits than Excel keeps."""
-    if not isinstance(value, str) and digits(value) <= EXCEL_DIGITS:
-        return WriteOnlyCell(sheet, value)
-    cell = WriteOnlyCell(sheet, str(value))
-    cell.data_type = "s"
-    return cell
+def _score(head: list[Row], declared: Columns, chosen: Sequence[Choice]) -> float:
+    """The roles in its header. Numbers under unknown headings count for a half."""
+    rows_of_numbers = sum(any(not isinstance(c, str) for c in row.cells[1:]) for row in head)
+    return header_score(head, declared, chosen)[0] or 0.5 * (rows_of_numbers > 1)

@@ -7,10 +7,11 @@ from typing import Any
 
 from dmvo.io.limits import require_within_limit
 from dmvo.io.options import ReadOptions, chosen_instance, listing, notify
-from dmvo.io.sheets.headings import heading, role_of
-from dmvo.io.sheets.routing import parse_routing
+from dmvo.io.routing.columns import ROUTING, heading, role_of
+from dmvo.io.routing.steps import parse_routing
+from dmvo.io.sheets.header import header_score, to_table
 from dmvo.io.sheets.rows import Cell, Row, clean
-from dmvo.io.sheets.table import Table, header_score, to_table
+from dmvo.io.sheets.table import Source, Table
 from dmvo.io.text.graphs import parse_fjsplib
 from dmvo.io.text.nested_json import JOBS, key_among, parse_nested
 from dmvo.io.text.shop_json import parse_shop
@@ -125,19 +126,20 @@ def _as_table(value: Any, key: str, options: ReadOptions) -> Table | None:
     names = list(dict.fromkeys(name for entry in entries for name in entry))
     require_within_limit(len(names) * len(entries), "cells")
     header = Row(0, [clean(name) for name in names], [key or "the keys"])
-    roles = {*map(role_of, names), *(role for role, _ in options.columns)}
+    chosen = options.choices("", alone=True)
+    roles = {*map(role_of, names), *(choice.role for choice in chosen)}
     # FJSPLib's operations have no job, and a list of machines or jobs has no operations.
     is_timed = {"machine", "duration"} <= roles and ("job" in roles or key != "operations")
     if (
         not (is_timed or {"job", "operation"} <= roles)
-        or not header_score([header], options.columns)[0]
+        or not header_score([header], ROUTING, chosen)[0]
     ):
         return None
     rows = [
         Row(index + 1, [_cell(entry.get(name)) for name in names], [f"{key}[{index}]"])
         for index, entry in enumerate(entries)
     ]
-    return to_table([header, *rows], ".", options.columns)
+    return to_table(Source([header, *rows], "."), ROUTING, options)
 
 
 def _entries(value: Any) -> list[dict[str, Any]]:

@@ -8,7 +8,7 @@ from typing import Any
 from dmvo.io.limits import require_within_limit
 from dmvo.io.numerals import without_noise
 from dmvo.io.options import ReadOptions, listing, notify
-from dmvo.io.sheets.headings import heading, role_of
+from dmvo.io.routing.columns import heading, role_of
 from dmvo.io.sheets.names import as_numbers
 from dmvo.problem.errors import DmvoError, located, shorten
 from dmvo.problem.instance import Instance, Name, Operation
@@ -65,7 +65,7 @@ class _Parts:
     """Finds the parts of a shop, and notes the keys that it leaves out."""
 
     def __init__(self, options: ReadOptions) -> None:
-        self._given = {name: role for role, name in options.columns}
+        self._given = {name: role for role, name, _ in options.columns}
         self._zero = options.zero
         # Which half of a bare pair is the machine. None where bare lists have a time per machine.
         self._machine_at: int | None = 0
