@@ -79,7 +79,7 @@ function savePlan() {
     csv.job[task.job.place],
     csv.operation[i],
     csv.machine[plan.machine[i]],
-    ...(plan.exact?.[i] ?? [task.start, task.end].map(spell)),
+    ...(plan.exact && !clock ? plan.exact[i] : [task.start, task.end].map(spell)),
     ...kinds.map((kind) => csv[kind][plan[kind]?.[i]] ?? ""),
     ...(clock ? [total(task.pieces), spell(0)] : []),
   ]);
