@@ -1,4 +1,4 @@
-# Fetch, solve and record, then tables, figures, the report and MLflow.
+# Fetch, tune, solve and record, then tables, figures, the report and MLflow.
 # The settings are in config.yaml; docs/experiments.md explains them.
 from snakemake.utils import min_version
 
@@ -18,6 +18,7 @@ include: "workflow/rules/common.smk"
 include: "workflow/rules/solve.smk"
 include: "workflow/rules/report.smk"
 include: "workflow/rules/mlflow.smk"
+include: "workflow/rules/publish.smk"
 
 
 onstart:

@@ -38,6 +38,9 @@ front: null
 # A seed, with which instances that have no power figures get made-up ones.
 made_up_power: null
 
+# Ranges of an algorithm's parameters, and instances to tune them on. See docs/tuning.md.
+tuning: null
+
 # The algorithm that the report tests against each of the others. With null it is dmvo, if that
 # runs. With none, or without dmvo, all pairs are tested.
 control: null

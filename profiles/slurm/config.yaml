@@ -15,6 +15,9 @@ default-resources:
 set-resources:
   figures:
     mem_mb: 2000
+  tune:
+    mem_mb: 2000
+    runtime: 240
 
 # Solve jobs are short, so several share one submission.
 groups:

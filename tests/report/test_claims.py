@@ -9,9 +9,9 @@ from support import ROOT, pdflatex
 from dmvo import DmvoError
 from dmvo.report import contents, paper
 from dmvo.report.claims import judge
-from dmvo.report.publishing import copy_to_reference
 from dmvo.report.tables import budgets, claims, results, write_tables
 from dmvo.report.tables.latex import latex
+from dmvo.workflow.reference import copy_to_reference
 
 VARIANTS = ["dmvo1", "dmvo2", "dmvo3", "dmvo"]
 RIVALS = ["dmvo", "pso", "gwo", "ga-ts"]

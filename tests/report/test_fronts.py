@@ -10,8 +10,8 @@ from support import pdflatex
 from dmvo.experiment.instances import plan_instances
 from dmvo.report.contents import Item
 from dmvo.report.figures.fronts import front
-from dmvo.report.publishing import copy_to_reference
 from dmvo.report.tables import budgets, fronts, significance
+from dmvo.workflow.reference import copy_to_reference
 
 TWO = ("makespan", "energy")
 # Scaled, the ends (10, 200) and (20, 100) dominate 0.21 of the 1.21, and (15, 150) adds 0.25.

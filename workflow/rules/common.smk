@@ -2,9 +2,10 @@ import sys
 from pathlib import Path
 
 from dmvo.experiment.planning import STAND_IN_NOTICE
+from dmvo.experiment.tuning.space import ROUND
 from dmvo.report import contents
 from dmvo.workflow import startup
-from dmvo.workflow.jobs import figure_groups
+from dmvo.workflow.jobs import figure_groups, report_version
 from dmvo.workflow.messages import plain_errors
 
 with plain_errors():
@@ -24,12 +25,28 @@ RESULTS = plan.folder.as_posix()
 REPORT = plan.report_folder.as_posix()
 INSTANCES = f"{RESULTS}/instances.txt"
 RECORDS = [experiment.fetched, *experiment.solved.values()]
+RECORDS += [experiment.tuned] if plan.tuning else []
 PRIORITIES = jobs.priorities()
-REPORT_VERSION = contents.version(plan)
+REPORT_VERSION = report_version(plan)
 
 
 def job_of(wildcards):
     return jobs.solve[wildcards.algorithm, wildcards.part]
+
+
+def tuning_of(wildcards):
+    return [experiment.tuned] if job_of(wildcards).batches[0].algorithm.tuned else []
+
+
+def cores_for_tuning(wildcards):
+    """A process for each trial of a round on each training instance."""
+    return ROUND * len(plan.tuning.instances) * plan.algorithms[-1].threads
+
+
+def files_of_the_user(wildcards):
+    from dmvo.workflow.archive import users_files
+
+    return [file.as_posix() for file in users_files(plan)]
 
 
 def inputs_of_wave(wildcards):

@@ -92,21 +92,3 @@ rule page:
 
 
 REPORT_FILES = [*rules.page.input, *rules.page.output]
-
-
-rule reference:
-    """Copies the main results to reports/reference/.
-
-    It declares no output, because committed files would make a fresh clone look finished.
-    """
-    input:
-        records=RECORDS,
-        report=REPORT_FILES,
-    log:
-        f"{RESULTS}/logs/reference.log",
-    localrule: True
-    params:
-        python=PYTHON,
-        experiment=plan.experiment,
-    shell:
-        "{params.python:q} -P -m dmvo.workflow.steps reference {params.experiment} >{log:q} 2>&1"

@@ -9,7 +9,7 @@ properties:
     description: a name of ASCII letters, digits, '.', '_' and '-'
     type: string
     pattern: "^[A-Za-z0-9][A-Za-z0-9._-]{0,99}$"
-  instances:
+  instances: &instances
     description: a list of at least one name, family or path
     type: array
     minItems: 1
@@ -50,7 +50,7 @@ properties:
           additionalProperties:
             description: a value, or a list of at least one to sweep over
             minItems: 1
-  seeds:
+  seeds: &seeds
     description: a list of different whole numbers, such as [1, 2, 3], or their number
     type: [array, integer]
     minimum: 1
@@ -109,6 +109,34 @@ properties:
           items: *text
       bar_labels:
         enum: [job, operation]
+  tuning:
+    description: a mapping with instances and parameters, or null
+    type: [object, "null"]
+    additionalProperties: false
+    required: [instances, parameters]
+    properties:
+      algorithm: *text
+      method: { enum: [optuna, L9, L16, L25] }
+      trials: { description: a whole number from 1, type: integer, minimum: 1, maximum: 100000 }
+      instances: *instances
+      seeds: *seeds
+      allow_overlap: &flag { description: true or false, type: boolean }
+      parameters:
+        description: a mapping from at least one name to its range
+        type: object
+        minProperties: 1
+        propertyNames: *text
+        additionalProperties:
+          description: "a range such as {low: 10, high: 200}, or a list of at least two values"
+          type: [object, array]
+          minItems: 2
+          additionalProperties: false
+          required: [low, high]
+          properties:
+            low: &number { description: a number, type: number }
+            high: *number
+            step: *number
+            log: *flag
   other_versions:
     enum: [keep, solve]
   mirror:

@@ -23,10 +23,16 @@ def validated(config: Mapping[str, Any]) -> dict[str, Any]:
     else:
         config["seeds"] = from_command_line(config.get("seeds"))
     config["made_up_power"] = from_command_line(config.get("made_up_power"))
+    if isinstance(tuning := config.get("tuning"), dict):
+        config["tuning"] = {
+            key: value if key in ("algorithm", "instances") else _with_numbers(value)
+            for key, value in tuning.items()
+        }
     if isinstance(config.get("experiment"), int | date):
         config["experiment"] = str(config["experiment"])
-    if isinstance(config.get("instances"), list):
-        config["instances"] = list(map(_with_dates_as_text, config["instances"]))
+    for section in config, config.get("tuning"):
+        if isinstance(section, dict) and isinstance(section.get("instances"), list):
+            section["instances"] = list(map(_with_dates_as_text, section["instances"]))
     schema_file = workflow_root() / "workflow" / "schemas" / "config.schema.yaml"
     validator = jsonschema.Draft202012Validator(yaml.safe_load(schema_file.read_text("utf-8")))
     # A misspelt key comes first, as it explains the missing one.
@@ -48,6 +54,12 @@ def from_command_line(value: Any) -> Any:
             return float(value)
         return {"true": True, "false": False}.get(value.lower(), value)
     return value
+
+
+def _with_numbers(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _with_numbers(item) for key, item in value.items()}
+    return list(map(_with_numbers, value)) if isinstance(value, list) else from_command_line(value)
 
 
 def _with_dates_as_text(entry: Any) -> Any:

@@ -164,6 +164,8 @@ class PlannedAlgorithm:
     command: list[str] = field(default_factory=list)
     # False for a solver whose work cannot be counted in evaluations.
     has_evaluations: bool = True
+    # Its parameters are those that the plan's tuning chooses.
+    tuned: bool = False
 
     @cached_property
     def slug(self) -> str:
@@ -264,6 +266,30 @@ class Presentation:
 
 
 @dataclass(frozen=True)
+class Tuning:
+    """The search for an algorithm's parameters. Their ranges are in the plan's config."""
+
+    # The algorithm's label, and its entry in the config.
+    untuned: str
+    entry: dict[str, Any]
+    # "optuna", or the name of an orthogonal array.
+    method: str
+    trials: int
+    # For training.
+    instances: list[PlannedInstance]
+    seeds: list[int]
+    # Those of them that the test has too, as the config allows.
+    overlap: list[str]
+    # The winner's values, once there is one.
+    chosen: dict[str, Any] | None = None
+
+    @property
+    def tuned(self) -> str:
+        """The winner's label."""
+        return f"{self.untuned}-tuned"
+
+
+@dataclass(frozen=True)
 class Plan:
     experiment: str
     instances: list[PlannedInstance]
@@ -278,10 +304,16 @@ class Plan:
     kept: dict[str, Kept] = field(default_factory=dict)
     made_by: dict[str, str] = field(default_factory=dict)
     presentation: Presentation = field(default_factory=Presentation)
+    tuning: Tuning | None = None
 
     @cached_property
     def budget(self) -> Budget | None:
         return Budget.of(self.config)
+
+    @property
+    def every_instance(self) -> list[PlannedInstance]:
+        """With those that only the tuning uses."""
+        return self.instances + (self.tuning.instances if self.tuning else [])
 
     @property
     def folder(self) -> Path:
@@ -326,6 +358,9 @@ class Plan:
         fields["instances"] = [PlannedInstance(**one) for one in fields["instances"]]
         fields["algorithms"] = [PlannedAlgorithm(**one) for one in fields["algorithms"]]
         fields["goal"] = Goal(**fields.get("goal", {}))
+        if tuning := fields.get("tuning"):
+            training = [PlannedInstance(**one) for one in tuning["instances"]]
+            fields["tuning"] = Tuning(**tuning | {"instances": training})
         presentation = fields.get("presentation", {})
         presentation["quotes"] = [Quote(**one) for one in presentation.get("quotes", [])]
         return cls(**fields | {"presentation": Presentation(**presentation)})

@@ -31,6 +31,7 @@ from dmvo.experiment.plan import (
     PlannedInstance,
 )
 from dmvo.experiment.presentation import plan_presentation
+from dmvo.experiment.tuning.planning import with_tuning
 from dmvo.experiment.upgrades import with_kept_runs
 from dmvo.io.options import notify
 from dmvo.problem.errors import DmvoError, located
@@ -56,31 +57,42 @@ def make_plan(config: Mapping[str, Any], user_chose_instances: bool) -> Plan:
     goal, mirror, power = Goal.of(config), mirror_of(config), config["made_up_power"]
     budget = Budget.of(config)
     algorithms = plan_algorithms(config["algorithms"], goal, budget)
-    # A best known value is for the first priority, and a front has none.
-    judged = goal.text if goal.is_front else goal.objective.name
-    instances = plan_instances(config["instances"], judged)
+    shops = partial(_plan_shops, goal=goal, budget=budget, power=power, mirror=mirror)
     stand_in = False
     try:
-        _require_available(instances, mirror)
+        instances = shops(config["instances"])
     except Unreachable:
-        is_default = [instance.name for instance in instances] == list(PAPER)
+        is_default = [one.name for one in plan_instances(config["instances"])] == list(PAPER)
         if user_chose_instances or not is_default or config["offline"] == "error":
             raise
         stand_in, config["instances"] = True, ["demo"]
-        instances = plan_instances(config["instances"], judged)
+        instances = shops(config["instances"])
+    left_out = *_KEYS_OF_ONE_SITE, "objective", "front"
+    portable = {k: v for k, v in config.items() if v is not None and k not in left_out}
+    portable |= goal.stated
+    name, seeds, keep = config["experiment"], config["seeds"], config["other_versions"] == "keep"
+    plan = Plan(name, instances, algorithms, seeds, portable, stand_in, goal)
+    if config.get("tuning"):
+        with located("tuning"):
+            training = shops(config["tuning"]["instances"])
+            plan = with_tuning(plan, training, plan_algorithms, mirror, keep)
+    plan = replace(plan, presentation=plan_presentation(plan))
+    return with_kept_runs(plan) if keep else plan
+
+
+def _plan_shops(
+    entries: list[Any], goal: Goal, budget: Budget | None, power: int | None, mirror: Path | None
+) -> list[PlannedInstance]:
+    # A best known value is for the first priority, and a front has none.
+    instances = plan_instances(entries, goal.text if goal.is_front else goal.objective.name)
+    _require_available(instances, mirror)
     if budget:
         with located("budget"):
             for instance in instances:
                 budget.on(instance)
-    left_out = *_KEYS_OF_ONE_SITE, "objective", "front"
-    portable = {k: v for k, v in config.items() if v is not None and k not in left_out}
-    portable |= goal.stated
     if power is not None or any(MEASURES[name].needs for name in goal.objective.measures):
-        instances = [_with_data(instance, goal, power, mirror) for instance in instances]
-    name, seeds = config["experiment"], config["seeds"]
-    plan = Plan(name, instances, algorithms, seeds, portable, stand_in, goal)
-    plan = replace(plan, presentation=plan_presentation(plan))
-    return with_kept_runs(plan) if config["other_versions"] == "keep" else plan
+        return [_with_data(instance, goal, power, mirror) for instance in instances]
+    return instances
 
 
 def _with_data(

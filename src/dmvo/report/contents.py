@@ -4,10 +4,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from dmvo.experiment.plan import Plan, PlannedAlgorithm, PlannedInstance, digest
+from dmvo.experiment.tuning.space import ARRAYS
 from dmvo.report import paper
 from dmvo.search.core.sources import source_hash
 
 PAPER, RESULTS, SIGNIFICANCE, RUNS = "The paper's claims", "Results", "Significance", "Runs"
+TUNING = "Tuning"
 _OF_AN_INSTANCE = {"convergence": "Convergence", "gantt": "Gantt charts", "front": "Fronts"}
 _MOST_INSTANCES_WITH_FILES = 60
 
@@ -67,6 +69,9 @@ def _every_table(plan: Plan) -> dict[Item, bool]:
         Item("equal-budget", RESULTS): several,
         Item("evaluations", RESULTS): several,
         Item("equal-time", RESULTS): several,
+        Item("tuned", TUNING): bool(plan.tuning),
+        Item("main-effects", TUNING): _has_array(plan),
+        Item("trials", TUNING): bool(plan.tuning),
         Item("mean-ranks", SIGNIFICANCE): _has_ranks(plan),
         Item("pairs", SIGNIFICANCE): several,
         Item("mann-whitney", SIGNIFICANCE): several,
@@ -84,8 +89,15 @@ def _every_figure(plan: Plan) -> dict[Item, bool]:
         Item("progress", RESULTS): plan.goal.is_front,
         Item("gaps", RESULTS): True,
         Item("targets", RESULTS): not plan.goal.is_front,
+        Item("importances", TUNING): bool(plan.tuning),
+        Item("trial-scores", TUNING): bool(plan.tuning) and not _has_array(plan),
+        Item("main-effects", TUNING): _has_array(plan),
         Item("ranks", SIGNIFICANCE): _has_ranks(plan),
     }
+
+
+def _has_array(plan: Plan) -> bool:
+    return plan.tuning is not None and plan.tuning.method in ARRAYS
 
 
 def _has_ranks(plan: Plan) -> bool:

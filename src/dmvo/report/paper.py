@@ -79,7 +79,7 @@ def has_its_instances(plan: Plan) -> bool:
 def ablation(plan: Plan) -> list[PlannedAlgorithm]:
     """The paper's algorithms from the plainest to the whole, if there are two to compare."""
     order = ("mvo", *VARIANTS)
-    found = [algorithm for name in order for algorithm in plan.algorithms if algorithm.name == name]
+    found = [a for name in order for a in plan.algorithms if a.name == name and not a.tuned]
     return found if len({algorithm.name for algorithm in found}) > 1 else []
 
 
@@ -104,7 +104,7 @@ def readings(plan: Plan) -> list[PlannedAlgorithm]:
     ):
         return []
     found: dict[object, PlannedAlgorithm] = {}
-    for other in ours, *plan.algorithms:
+    for other in ours, *(one for one in plan.algorithms if not one.tuned):
         changed = {
             key for key, value in other.parameters.items() if value != ours.parameters.get(key)
         }

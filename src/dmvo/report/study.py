@@ -278,6 +278,8 @@ class Study:
         return algorithm.label + " (ours)" * (self.whose(algorithm) == "ours")
 
     def whose(self, algorithm: PlannedAlgorithm) -> str:
+        if algorithm.tuned:
+            return "tuned here"
         if algorithm.name == "nsga2":
             # Only its operators and the decoder are ours.
             return "pymoo's"

@@ -4,19 +4,23 @@ import hashlib
 import re
 import statistics
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
+from itertools import accumulate
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from dmvo.experiment.colours import look
 from dmvo.experiment.plan import Batch, Plan, digest
 from dmvo.experiment.records import Record
+from dmvo.experiment.tuning.planning import Trial, read_outcome, tuning_of, untuned_of
 
 if TYPE_CHECKING:
     from dmvo.tracking.metrics import Metric, Metrics
 
 # Which run it is, and which version of that run.
 KEY, VERSION = "dmvo.key", "dmvo.version"
+# How the keys of a tuning and its trials begin.
+TUNING = "tuning:"
 VARIANT, STAND_IN = "dmvo.variant", "stand-in"
 CODE, SCALE = "dmvo.code", "dmvo.scale"
 PARENT, COLOUR = "mlflow.parentRunId", "mlflow.runColor"
@@ -63,6 +67,37 @@ def parent(plan: Plan, batch: Batch, records: list[Record], metrics: "Metrics") 
     )
 
 
+def tuning(plan: Plan) -> tuple[Entry, list[Entry]]:
+    """A parent with the winner's values and the importances, and a child for each trial."""
+    outcome, untuned, method = read_outcome(plan), untuned_of(plan), tuning_of(plan).method
+    key, version = f"{TUNING}{untuned.slug}", digest(asdict(outcome))
+
+    def params(trial: Trial) -> dict[str, str]:
+        subject = {"algorithm": untuned.label, "method": method}
+        return _as_params(untuned.parameters | trial.values, subject)
+
+    def entry(number: int, trial: Trial) -> Entry:
+        figures = {"score": trial.score, "evaluations": trial.evaluations, "seconds": trial.seconds}
+        own = digest([params(trial), figures])
+        return Entry(
+            name=f"{untuned.label} " + (f"trial {number}" if number else "untuned"),
+            tags={KEY: f"{key}/{number}", VERSION: own, "level": "trial"},
+            params=params(trial) | {"trial": str(number)},
+            metrics=_at_step_0(figures),
+        )
+
+    winner, scores = outcome.trials[outcome.winner], [trial.score for trial in outcome.trials]
+    shares = {f"importance_{_safe(name)}": one for name, one in outcome.importances.items()}
+    best = [("best_score", step, score) for step, score in enumerate(accumulate(scores, min))]
+    whole = Entry(
+        name=f"{untuned.label} tuning",
+        tags={KEY: key, VERSION: version, "level": "tuning"},
+        params=params(winner) | {"trial": str(outcome.winner)},
+        metrics=_at_step_0({"score": winner.score} | shares) + best,
+    )
+    return whole, [entry(number, trial) for number, trial in enumerate(outcome.trials)]
+
+
 def report(plan: Plan) -> Entry:
     files = {name: (plan.report_folder / name).read_bytes() for name in _REPORT_FILES}
     tags = {KEY: "report", VERSION: report_version(plan.report_folder), "level": "report"}
@@ -94,11 +129,18 @@ def _fingerprints(batch: Batch, seeds: list[int]) -> str:
 
 
 def _params(batch: Batch, record: Record) -> dict[str, str]:
-    own = {re.sub(r"[^\w.-]", "_", key): value for key, value in record.parameters.items()}
     subject = {"instance": batch.instance.name, "algorithm": batch.algorithm.label}
     budget = {f"budget_{unit}": amount for unit, amount in batch.limit.items()}
-    params = own | batch.stated | {"budget": None} | budget | subject
+    return _as_params(record.parameters, batch.stated | {"budget": None} | budget | subject)
+
+
+def _as_params(parameters: dict[str, Any], subject: dict[str, Any]) -> dict[str, str]:
+    params = {_safe(key): value for key, value in parameters.items()} | subject
     return {key: str(value) for key, value in params.items() if value is not None}
+
+
+def _safe(name: str) -> str:
+    return re.sub(r"[^\w.-]", "_", name)
 
 
 def _at_step_0(figures: dict[str, float]) -> list["Metric"]:

@@ -56,6 +56,11 @@ def saved_views(plan: Plan) -> dict[str, str]:
     order = {"orderByKey": "params.`instance`", "orderByAsc": True}
     table = {"selectedColumns": columns, "columnWidths": dict.fromkeys(columns, 140), **order}
     views = {"summaries": _view("Summaries", _SUMMARIES, table)}
+    if plan.tuning:
+        names = ["trial", *plan.config["tuning"]["parameters"]]
+        shown = ["metrics.`score`", *(f"params.`{name}`" for name in names)]
+        by_score = {"selectedColumns": shown, "orderByKey": "metrics.`score`", "orderByAsc": True}
+        views["trials"] = _view("Trials", "tags.level = 'trial'", by_score)
     charts = table | _charts(curves, results[:2])
     for instance in plan.instances:
         # The filter has no way to quote every name.

@@ -43,6 +43,8 @@ def log_experiment(plan: Plan) -> str:
 
     def log(client: "MlflowClient", experiment: Any) -> str:
         runs, versions = _log_runs(client, experiment, plan, plan.instances)
+        if plan.tuning:
+            versions.append(_log_tuning(runs, plan))
         for key, view in links.saved_views(plan).items() - experiment.tags.items():
             client.set_experiment_tag(experiment.experiment_id, key, view)
         links.settle(plan, experiment.experiment_id, experiment.workspace)
@@ -169,6 +171,14 @@ def _log_runs(
     runs = _Runs(client, experiment, plan)
     runs.retire(_superseded(plan, runs))
     return runs, [version for one in instances for version in _log_instance(runs, plan, one)]
+
+
+def _log_tuning(runs: _Runs, plan: Plan) -> str:
+    whole, trials = entries.tuning(plan)
+    keys = {trial.tags[KEY] for trial in trials}
+    runs.retire(lambda tags: tags[KEY] not in keys, f"{whole.tags[KEY]}/")
+    runs.ensure_children(trials, runs.ensure(whole))
+    return whole.tags[VERSION]
 
 
 def _log_instance(runs: _Runs, plan: Plan, instance: PlannedInstance) -> list[str]:

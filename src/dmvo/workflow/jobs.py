@@ -8,13 +8,14 @@ nothing: the workflow asks for the one with the next serial number.
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate
 from pathlib import Path
 from typing import TypeVar
 
 from dmvo.experiment.plan import Batch, Plan, PlannedInstance, digest
+from dmvo.experiment.tuning.planning import untuned_of
 from dmvo.io.atomic import write_atomically
 from dmvo.report import contents
 from dmvo.search.algorithms import ALGORITHMS, DEFAULT_ALGORITHM
@@ -89,6 +90,7 @@ class Jobs:
     def __init__(self, plan: Plan) -> None:
         self.plan, self.folder = plan, plan.folder / "receipts"
         self.fetch, self.mlflow = Receipt(self.folder, "fetch"), Receipt(self.folder, "mlflow")
+        self.tune = Receipt(self.folder, "tune")
         self._instances = sorted(plan.instances, key=lambda instance: instance.size)
 
     @cached_property
@@ -96,8 +98,11 @@ class Jobs:
         """By the wildcards: the algorithm, and the number of the part."""
         jobs = {}
         for algorithm in self.plan.algorithms:
+            # The winner's parameters come too late to decide its jobs.
+            like = untuned_of(self.plan) if algorithm.tuned else algorithm
+            seconds = [_seconds(self.plan.batch(one.slug, like.slug)) for one in self._instances]
             batches = [self.plan.batch(one.slug, algorithm.slug) for one in self._instances]
-            for number, part in enumerate(_parts(batches), start=1):
+            for number, part in enumerate(_parts(batches, seconds), start=1):
                 receipt = Receipt(self.folder / "solve" / algorithm.slug, str(number))
                 jobs[algorithm.slug, str(number)] = SolveJob(part, receipt)
         return jobs
@@ -142,6 +147,14 @@ class Jobs:
         return {key: rank for rank, key in enumerate(sorted(self.solve, key=urgency))}
 
 
+def report_version(plan: Plan) -> str:
+    """The same before and after the tuning, whose winner is not known at the start."""
+    if plan.tuning:
+        untuned = [algorithm for algorithm in plan.algorithms if not algorithm.tuned]
+        plan = replace(plan, algorithms=untuned, tuning=None, kept={}, made_by={})
+    return contents.version(plan)
+
+
 def figure_groups(plan: Plan) -> dict[str, list[contents.Item]]:
     """Two jobs draw the figures, and only one of them has to import seaborn."""
     items = contents.figures(plan)
@@ -149,9 +162,8 @@ def figure_groups(plan: Plan) -> dict[str, list[contents.Item]]:
     return {"plots": [item for item in items if item not in charts], "gantt": charts}
 
 
-def _parts(batches: list[Batch]) -> list[list[Batch]]:
+def _parts(batches: list[Batch], seconds: list[float]) -> list[list[Batch]]:
     """Only runs that are known to be short share a job, unless there are very many."""
-    seconds = list(map(_seconds, batches))
     if all(seconds):
         return _split(batches, seconds, math.ceil(sum(seconds) / _JOB_SECONDS))
     return _split(batches, [1] * len(batches), _MOST_JOBS_OF_UNKNOWN_LENGTH)

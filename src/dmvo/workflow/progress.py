@@ -21,7 +21,7 @@ class RunCounter:
         self._left = {batch.key: len(batch.unsolved()) for batch in batches}
         timed = all(batch.time_limit for batch in batches)
         self._weights = {batch.key: 1 if timed else batch.instance.size for batch in batches}
-        self._work, self._started = self._work_left(), time.monotonic()
+        self._work, self.started = self._work_left(), time.monotonic()
 
     @property
     def left(self) -> int:
@@ -43,7 +43,7 @@ class RunCounter:
         # At first the time goes into compiling, which says nothing about the rest.
         if not 0.03 < self.share < 1:
             return self.done_text
-        seconds = (time.monotonic() - self._started) * (1 / self.share - 1)
+        seconds = (time.monotonic() - self.started) * (1 / self.share - 1)
         unit, size = next(u for u in (("h", 3600), ("min", 60), ("s", 0)) if seconds >= 2 * u[1])
         return f"{self.done_text}, about {seconds / (size or 1):.0f} {unit} left"
 
@@ -54,7 +54,7 @@ class RunCounter:
 class Display:
     def __init__(self, plan: Plan, console: Console) -> None:
         self._console, self.runs = console, RunCounter(plan)
-        self._stages = ["Planning"]
+        self._stage, self._begun = "Planning", set[str]()
         self._said = 0.0, time.monotonic()
         self._bar = Progress(
             SpinnerColumn(),
@@ -69,8 +69,18 @@ class Display:
             self._bar.start()
 
     def begin(self, stage: str) -> None:
-        if stage not in self._stages and (stage != SOLVING or self.runs.left):
-            self._stages.append(stage)
+        if stage != SOLVING or self.runs.left:
+            self._stage = stage
+            if stage not in self._begun:
+                self._begun.add(stage)
+                if stage == SOLVING:
+                    self.runs.started = time.monotonic()
+                self._say()
+
+    def tell(self, line: str) -> None:
+        """How far a job says that it is."""
+        self._stage = line
+        if time.monotonic() > self._said[1] + 2 * _QUIET_SECONDS:
             self._say()
 
     def refresh(self) -> None:
@@ -88,8 +98,7 @@ class Display:
             self._bar.stop()
 
     def _line(self) -> str:
-        stage = self._stages[-1]
-        return f"{stage}: {self.runs}" if stage == SOLVING else stage
+        return f"{SOLVING}: {self.runs}" if self._stage == SOLVING else self._stage
 
     def _say(self) -> None:
         self._said = self.runs.share, time.monotonic()

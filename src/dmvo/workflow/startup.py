@@ -44,6 +44,8 @@ class Experiment:
             return (receipt.wanted(holds) if is_main_process else receipt.latest).as_posix()
 
         self.fetched = wanted(self.jobs.fetch, lambda _: _is_prepared(plan))
+        is_tuned = plan.tuning is not None and plan.tuning.chosen is not None
+        self.tuned = wanted(self.jobs.tune, lambda _: is_tuned)
         self.solved = {key: wanted(j.receipt, j.is_done) for key, j in self.jobs.solve.items()}
         is_up = is_main_process and _mlflow_answers()
         self.logged = wanted(self.jobs.mlflow, lambda receipt: is_up and _is_logged(plan, receipt))
@@ -120,7 +122,7 @@ def _saved(experiment: str) -> Plan | None:
 
 def _is_prepared(plan: Plan) -> bool:
     saved = _saved(plan.experiment)
-    return saved is not None and saved.digest == plan.digest and not unfetched(plan.instances)
+    return saved is not None and saved.digest == plan.digest and not unfetched(plan.every_instance)
 
 
 def _mlflow_answers() -> bool:

@@ -25,9 +25,17 @@ def fetch(draft: str, listing: str, receipt: str) -> None:
     plan: Plan = pickle.loads(Path(draft).read_bytes())
     name_folder()
     plan.save()
-    fetch_all(plan.instances, mirror_from_environment())
+    fetch_all(plan.every_instance, mirror_from_environment())
     write_atomically(Path(listing), "".join(f"{one.path}\n" for one in plan.instances))
     Jobs(plan).fetch.write(receipt, plan.digest)
+
+
+def tune(plan: Plan, cores: str, receipt: str) -> None:
+    from dmvo.experiment.tuning import search
+
+    if plan.tuning and plan.tuning.chosen is None:
+        search.tune(plan, int(cores)).save()
+    Jobs(plan).tune.write(receipt, receipt)
 
 
 def solve(plan: Plan, algorithm: str, part: str, receipt: str) -> None:
@@ -64,9 +72,15 @@ def page(plan: Plan) -> None:
 
 
 def reference(plan: Plan) -> None:
-    from dmvo.report.publishing import copy_to_reference
+    from dmvo.workflow.reference import copy_to_reference
 
     copy_to_reference(plan)
+
+
+def archive(plan: Plan, target: str) -> None:
+    from dmvo.workflow.archive import write_archive
+
+    write_archive(plan, Path(target))
 
 
 def log_runs(plan: Plan, wave: str, receipt: str) -> None:

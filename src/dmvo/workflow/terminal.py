@@ -29,6 +29,7 @@ from dmvo.problem.terminal import one_line, printable
 from dmvo.tracking.links import how_to_open
 from dmvo.workflow.jobs import Jobs
 from dmvo.workflow.progress import SOLVING, Display
+from dmvo.workflow.reference import reference_folder
 
 _POLL_SECONDS = 0.5
 _FAILURE_LINES, _MOST_ROWS = 40, 16
@@ -38,10 +39,11 @@ _NO_NEWS = re.compile(
     "CalledProcessError|Exiting because a job execution failed"
     "|is extended by additional config|Assuming unrestricted"
 )
-_NOTHING_TO_DO = "Nothing to be done"
+_NOTHING_TO_DO, _TUNING = "Nothing to be done", "Tuning"
 # By the name of a job's log, since a Snakefile that uses ours as a module may rename the rules.
 _STAGES = {
     "fetch": "Fetching the instances",
+    "tune": _TUNING,
     "solve": SOLVING,
     "tables": "Writing the report",
     "figures": "Writing the report",
@@ -149,6 +151,13 @@ class Terminal:
         if running := self._running.pop(job, None):
             running.since = 0
             self._follow([running])
+        tuning = self._jobs and self._jobs.plan.tuning
+        if self._jobs and tuning and tuning.chosen is None:
+            # This may have been the job that saves the plan with its winner.
+            with suppress(OSError, ValueError, TypeError):
+                saved = Plan.load(self._jobs.plan.experiment)
+                if saved.config == self._jobs.plan.config:
+                    self._jobs = Jobs(saved)
 
     def _job_failed(self, job: dict[str, Any]) -> None:
         lines = []
@@ -171,6 +180,8 @@ class Terminal:
             for line in _new_lines(job):
                 if line and (_NEWS.search(line) or not self.is_quiet):
                     self._once(line)
+                elif self._display and line.startswith(f"{_TUNING}: "):
+                    self._display.tell(line)
             if self._display:
                 self._display.runs.recount(job.batches)
         if self._display:
@@ -204,6 +215,9 @@ def _closing_lines(plan: Plan, rules: list[str]) -> Iterator[str]:
             text = (plan.folder / "tables.json").read_text("utf-8")
             summary = json.loads(text, parse_float=Decimal)["summary"]
             yield from ("", *_table(summary["columns"], summary["rows"]), "")
+    if plan.tuning and plan.tuning.chosen is not None:
+        values = ", ".join(f"{name}={value}" for name, value in plan.tuning.chosen.items())
+        yield one_line(f"{plan.tuning.tuned} has {values or 'the untuned values'}.")
     if plan.kept:
         yield _versions(plan)
     if plan.stand_in:
@@ -214,6 +228,10 @@ def _closing_lines(plan: Plan, rules: list[str]) -> Iterator[str]:
         yield f"The report is {plan.report_folder / 'report.html'}"
     elif has("solve"):
         yield f"The run records are in {plan.folder / 'runs'}"
+    if has("archive"):
+        yield f"The archive is {plan.report_folder / 'archive.zip'}"
+    if has("reference"):
+        yield f"The reference is in {reference_folder(plan)}"
     if has("log_to_mlflow"):
         yield f"For MLflow, {how_to_open(plan)}"
 

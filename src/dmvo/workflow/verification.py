@@ -23,6 +23,8 @@ from dmvo.report.study import outcome
 Key = tuple[str, str, int]
 # What a file states of each run, as text.
 Claims = dict[Key, dict[str, str]]
+# These keys of the config change no run.
+_OF_THE_REPORT = "control", "published", "figures"
 
 
 def verify_experiment(published: Path, cores: str) -> tuple[bool, list[str]]:
@@ -33,7 +35,8 @@ def verify_experiment(published: Path, cores: str) -> tuple[bool, list[str]]:
     fresh: Claims = {}
     hashes = {}
     try:
-        plan = _rerun({**manifest["config"], "experiment": name}, cores)
+        config = {k: v for k, v in manifest["config"].items() if k not in _OF_THE_REPORT}
+        plan = _rerun(config | {"experiment": name}, cores)
         for batch in plan.batches():
             for record in read_batch(batch):
                 key = batch.instance.name, batch.algorithm.label, record.seed

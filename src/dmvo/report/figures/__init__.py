@@ -43,7 +43,7 @@ def draw(study: Study, item: Item) -> Drawing:
     if item.kind in ("gantt", "figure5"):
         return _gantt(study, item)
     # Here, so that a job of Gantt charts alone does not wait for seaborn.
-    from dmvo.report.figures import convergence, fronts, overview
+    from dmvo.report.figures import convergence, fronts, overview, tuning
 
     drawers: dict[str, Callable[[Any, Item], Drawing]] = {
         "convergence": convergence.on_instance,
@@ -53,6 +53,9 @@ def draw(study: Study, item: Item) -> Drawing:
         "gaps": overview.gaps,
         "targets": overview.targets,
         "ranks": overview.ranks,
+        "importances": tuning.importances,
+        "trial-scores": tuning.course,
+        "main-effects": tuning.main_effects,
     }
     return drawers[item.kind](study, item)
 

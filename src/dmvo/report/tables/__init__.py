@@ -9,7 +9,16 @@ from dmvo.io.atomic import write_atomically
 from dmvo.io.exact_json import dumps
 from dmvo.report import contents
 from dmvo.report.front_study import INDICATORS, study_of
-from dmvo.report.tables import budgets, claims, comparison, fronts, results, runs, significance
+from dmvo.report.tables import (
+    budgets,
+    claims,
+    comparison,
+    fronts,
+    results,
+    runs,
+    significance,
+    tuning,
+)
 from dmvo.report.tables.latex import latex
 from dmvo.report.tables.model import Table
 
@@ -27,6 +36,9 @@ _BUILDERS: _Builders = {
     "equal-budget": budgets.equal_budget,
     "evaluations": budgets.evaluations,
     "equal-time": budgets.equal_time,
+    "tuned": tuning.chosen,
+    "main-effects": tuning.main_effects,
+    "trials": tuning.trials,
     "mean-ranks": significance.mean_ranks,
     "pairs": significance.pairs,
     "mann-whitney": significance.mann_whitney,
