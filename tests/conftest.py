@@ -13,6 +13,12 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.fixture(autouse=True)
+def as_if_compiled(monkeypatch):
+    """With an empty cache, CP-SAT would answer for the search that a test is about."""
+    monkeypatch.setattr("dmvo.search.solver.is_compiled", lambda *_: True)
+
+
 @pytest.fixture(scope="session")
 def mirror():
     if not os.environ.get("DMVO_MIRROR"):

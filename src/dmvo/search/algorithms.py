@@ -42,6 +42,8 @@ class Algorithm:
     front: str | None = None
     front_defaults: Parameters | None = None  # if they differ
     needs_rules: bool = False  # also in a plain shop, for the due dates and weights
+    # Its `solve_alone(run)` may answer a small shop while the search is not yet compiled.
+    stand_in: str | None = None
 
     def parameters(
         self, changes: Mapping[str, Any], in_experiment: bool = False, front: bool = False
@@ -110,6 +112,7 @@ ALGORITHMS = {
         parallel=True,
         front="dmvo.search.dmvo_ts.front",
         front_defaults=FrontTabuParameters(),
+        stand_in="dmvo.search.exact.prover",
     ),
     "mo-dmvo": Algorithm(
         None,

@@ -1,5 +1,6 @@
 """The entry points: run an algorithm on an instance, for one objective or for a front."""
 
+import importlib
 import numbers
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -18,7 +19,7 @@ from dmvo.problem.schedule import Schedule
 from dmvo.problem.times import Time
 from dmvo.search.algorithms import ALGORITHMS, DEFAULT_ALGORITHM, find_algorithm
 from dmvo.search.core.archive import Archive, default_cap
-from dmvo.search.core.compiling import compiled_module
+from dmvo.search.core.compiling import compiled_module, is_compiled
 from dmvo.search.core.parameters import Parameters
 from dmvo.search.core.run import Run, watched
 from dmvo.search.metering import budget_left, count_search, off_the_clock
@@ -161,8 +162,14 @@ def _drive(
 ) -> tuple[Any, dict[str, Any]]:
     """What the algorithm returns, and the facts of its run."""
     entry = ALGORITHMS[algorithm]
+    name = str(entry.front if run.objectives else entry.module)
+    may_prove = getattr(settings, "prove", False) and not run.objectives
+    if may_prove and entry.stand_in and not is_compiled(name, run.shop):
+        ending = importlib.import_module(entry.stand_in).solve_alone(run)
+        if ending:
+            return ending.found, facts_of(run, algorithm, settings.as_dict(), *ending[1:])
     with off_the_clock():
-        module = compiled_module(str(entry.front if run.objectives else entry.module), run)
+        module = compiled_module(name, run)
     searching = module.search_front if run.objectives else module.search
     run.start_clock()
     found, seconds, stopped_by = watched(run, lambda: searching(run, settings), show)

@@ -1,7 +1,11 @@
+import json
 import random
+import subprocess
+import sys
 
 import pytest
 from shops import all_values, random_crewed_shop, random_shop, small_shop
+from support import ROOT, environment
 
 from dmvo import read, solve
 from dmvo.catalogue.catalog import GENERATED, catalog
@@ -14,7 +18,7 @@ from dmvo.search.algorithms import ALGORITHMS
 from dmvo.search.construction.list_scheduling import list_schedules
 from dmvo.search.core.run import Run
 from dmvo.search.exact.proof import Proof
-from dmvo.search.exact.prover import invite_prover
+from dmvo.search.exact.prover import invite_prover, solve_alone
 
 
 def proved(packing):
@@ -73,6 +77,34 @@ def test_only_a_small_shop_with_a_time_limit_alone_gets_a_prover():
     assert not has_prover(small, time_limit=10, iteration_limit=1000)
     assert not has_prover(generate(300, 20, 20, seed=0), time_limit=10)
     assert not has_prover(generate_crewed_factory(200, 20, 40, seed=0), time_limit=10)
+
+
+@pytest.mark.slow
+def test_the_planners_example_is_solved_with_nothing_compiled(tmp_path):
+    command = ["solve", ROOT / "examples" / "planner.xlsx", "--start", "2027-01-07 06:00"]
+    done = subprocess.run(
+        [sys.executable, "-m", "dmvo", *command, "--objective", "tardiness", "--json"],
+        env=environment(NUMBA_CACHE_DIR=str(tmp_path)),
+        capture_output=True,
+        text=True,
+    )
+    result = json.loads(done.stdout)
+    assert (result["value"], result["lower_bound"]) == (9765, 9765)
+    assert "Compiling" not in done.stderr
+    assert not list(tmp_path.rglob("*.nbc"))
+
+
+def test_cpsat_stands_in_only_with_a_proof_and_a_time_limit_alone():
+    def alone(instance, **budget):
+        run = Run(Packing(instance), 0, 0, **budget)
+        return solve_alone(run), run
+
+    ending, run = alone(small_shop(), time_limit=60)
+    assert (run.packing.schedule(ending.found).makespan, run.bound) == (20, 20)
+    assert ending.stopped_by == "lower bound"
+    assert alone(small_shop(), time_limit=60, iteration_limit=1000)[0] is None
+    ending, run = alone(generate(15, 10, 10, seed=0), time_limit=0.01)
+    assert (ending, run.trace, run.best, run.bound, run.halt[0]) == (None, [], None, 0, False)
 
 
 def test_experiments_prove_only_on_request():

@@ -1,13 +1,16 @@
-"""When CP-SAT may borrow a worker of the search, to prove that nothing better is left."""
+"""When CP-SAT may borrow a worker of the search for a proof, or take the search's place."""
 
 import sys
 import threading
 from collections import Counter
+from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 from dmvo.problem.arrays.packing import Packing
-from dmvo.search.core.run import Best, Run
+from dmvo.problem.arrays.shop import Solution
+from dmvo.search.core.run import Best, Ending, Run, watched
 
 if TYPE_CHECKING:
     from dmvo.search.exact.proof import Proof
@@ -22,12 +25,44 @@ _SHORTEST_ATTEMPT = 0.2
 # Nothing can interrupt the import of OR-Tools, which takes about this long.
 _IMPORT_SECONDS = 0.5
 _MAX_MODES, _MAX_PAIRS = 5000, 20_000
+_MAX_MODES_ALONE, _SECONDS_ALONE = 500, 3
 
 
 def invite_prover(run: Run) -> None:
     """A budget of iterations must give the same result on any machine, so it gets no prover."""
     if run.time_limit and not run.iteration_limit and _is_small(run.packing):
         run.borrower = _Prover(run, run.time_limit).take_turn
+
+
+def solve_alone(run: Run) -> Ending | None:
+    """CP-SAT's optimum of a tiny shop, if it takes less time than compiling the search would.
+
+    The run is then over. If it is not, it is as it was.
+    """
+    if not run.time_limit or run.iteration_limit or run.evaluation_limit:
+        return None
+    if run.packing.mode_count > _MAX_MODES_ALONE or not _is_small(run.packing):
+        return None
+    from dmvo.search.exact.cpsat import Descent
+    from dmvo.search.exact.model.operations import Abandoned
+    from dmvo.search.exact.proof import MAX_CONSTRAINTS
+
+    seconds = min(run.time_limit, _SECONDS_ALONE)
+    trial = replace(run, time_limit=seconds, trace=[], halt=run.halt.copy())
+    trial.start_clock()
+    descent = Descent(trial)
+
+    def search() -> Solution:
+        with suppress(Abandoned, OverflowError):
+            descent.complete(MAX_CONSTRAINTS)
+        return descent.incumbent.solution
+
+    ending = watched(trial, search, lambda: None)
+    if not descent.incumbent.is_settled and ending.stopped_by != "interrupt":
+        return None
+    run.bound, run.later_bounds = trial.bound, trial.later_bounds
+    run.trace, run.evaluations = trial.trace, trial.evaluations
+    return ending
 
 
 def _is_small(packing: Packing) -> bool:

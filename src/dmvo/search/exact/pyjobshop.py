@@ -209,8 +209,8 @@ class _Translation:
         sizes = {"time": grid.tick, "weight": Fraction(self._packing.units.weight)}
         for name, weight in level:
             if name != "setup_time" or self.model.constraints.setup_times:
-                worth[name] = math.prod(map(sizes.__getitem__, MEASURES[name].dimensions))
-                worth[name] *= Fraction(weight)
+                unit = math.prod(sizes[dimension] for dimension in MEASURES[name].dimensions)
+                worth[name] = Fraction(weight) * unit
         self.unit = common_fraction(set(worth.values()))
         waits = sum(Fraction(job.weight) * Fraction(job.wait) for job in self._instance.jobs)
         self.constant = Fraction(dict(level).get("flow_time", 0)) * waits

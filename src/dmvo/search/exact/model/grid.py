@@ -24,11 +24,13 @@ _REACH = 16
 # Keeps the effort for a horizon small.
 _MAX_PLACINGS = 100_000
 
+Value = Time | Fraction
+
 
 class Grid:
     """Time in ticks, up to a horizon. Anything later counts as one tick past it."""
 
-    def __init__(self, packing: Packing, makespan: Time, caps: Sequence[Time] = ()) -> None:
+    def __init__(self, packing: Packing, makespan: Time, caps: Sequence[Value] = ()) -> None:
         """For schedules whose first priorities are within `caps`. One ends at `makespan`."""
         finest, needed = Fraction(packing.units.tick), Fraction(_horizon(packing, caps))
         serial = packing.instance.serial_time + max(packing.commitments.times())
@@ -93,11 +95,11 @@ class Level:
     def value(self, count: int) -> Fraction:
         return self._constant + count * self._unit
 
-    def at_most(self, value: Time | Fraction) -> int:
+    def at_most(self, value: Value) -> int:
         """No schedule within this value has a higher count."""
         return (Fraction(value) - self._constant) // self._unit
 
-    def below(self, value: Time) -> int:
+    def below(self, value: Value) -> int:
         """The highest count of a schedule that is better, by more than rounding."""
         return math.ceil((Fraction(value) - self._constant) / self._unit) - 1 - self._slack
 
@@ -114,9 +116,9 @@ def common_fraction(values: set[Fraction]) -> Fraction:
     return Fraction(over or 1, math.lcm(*(value.denominator for value in values)))
 
 
-def _horizon(packing: Packing, caps: Sequence[Time]) -> Time | Fraction:
+def _horizon(packing: Packing, caps: Sequence[Value]) -> Value:
     """How late a schedule without needless delay can end, if it is within the caps."""
-    jobs, limits = packing.instance.jobs, list[Time | Fraction]()
+    jobs, limits = packing.instance.jobs, list[Value]()
     lightest, dues = min(job.weight for job in jobs), [job.due for job in jobs]
     # The date that no job misses by more than the measure, and what time then costs at least.
     dates = {"makespan": (0, 1), "flow_time": (max(job.release for job in jobs), lightest)}
@@ -127,7 +129,7 @@ def _horizon(packing: Packing, caps: Sequence[Time]) -> Time | Fraction:
         for name, weight in level:
             date, cost = map(Fraction, dates.get(name, (0, 0)))
             if cost:
-                limits.append(max(0, date + Fraction(cap) / Fraction(weight) / cost))
+                limits.append(max(Fraction(0), date + Fraction(cap) / Fraction(weight) / cost))
     return min([_one_by_one(packing, min(limits, default=math.inf)), *limits])
 
 
