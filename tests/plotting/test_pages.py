@@ -214,7 +214,7 @@ def test_lateness_and_dates_are_spelt_as_in_the_terminal(visit):
     expect(page.locator("#verdict")).to_have_text(f"All done {clock.show(5000)}. 1 of 2 late.")
     expect(page.locator("#totals")).to_have_text("Weighted tardiness 4990 weighted min")
     expect(page.locator(".corner")).to_have_text("2026/27")
-    assert cells(page, "#late")[0][2].startswith("Waits for nothing. Late even alone")
+    assert cells(page, "#late")[0][2].startswith("Waits 15 min for the routing's waits")
     assert cells(page, "#load")[0] == ["73 %83 of 114 h"]
 
 

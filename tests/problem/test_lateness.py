@@ -43,12 +43,13 @@ def test_material_a_person_and_a_tool_are_told_apart():
     found = latest(shop, rows)
     assert found.waits == {
         ("tool", "Vice"): 6,
+        ("routing", None): 4,
         ("operator", "Ann"): 3,
         ("material", None): 2,
         ("downtime", None): 1,
     }
     assert found.why(shop, 2) == (
-        "Waits 6 for tool Vice, 3 for operator Ann, 3 for the rest. "
+        "Waits 6 for tool Vice, 4 for the routing's waits and transport, 6 for the rest. "
         "Late even alone: done 7 at best."
     )
     assert [task.job for task in critical_path(Schedule(rows), shop)] == ["second", "late"]
@@ -84,7 +85,7 @@ def test_the_account_adds_up_and_the_verdict_agrees_with_exhaustive_search(seed)
     assert [task.start for task in path] == sorted(task.start for task in path)
     for late in explain(occupancy(shop, schedule)):
         assert min(late.waits.values(), default=1) > 0
-        assert sum(late.waits.values()) + late.work + late.lags == late.job.due + late.late_by
+        assert sum(late.waits.values()) + late.work == late.job.due + late.late_by
         if not late.job.after and late.late_alone is not None:
             alone = Instance(
                 [late.job],
@@ -129,3 +130,17 @@ def test_load_and_capacity_are_summed_by_centre_crew_and_week():
         ("work centre", "Lathes"): [(24, 48), (4, 112)],
         ("crew", "Early"): [(22, 48), (4, 112)],
     }
+
+
+def test_a_crews_places_and_like_tools_are_named_together():
+    jobs = [Job(name, [Operation(1, {name: 2}, tools=["Vice #1"])], due=2) for name in "AB"]
+    jobs.append(Job("C", [{"C": 2}], due=2))
+    shop = Instance(jobs, ["A", *(Machine(name, operators=["Early #1"]) for name in "BC")])
+    shop.crews, shop.tool_kinds = {"Early": ("Early #1",)}, {"Vice": ("Vice #1",)}
+    rows = [
+        ("A", 1, "A", 0, 2, None, "Vice #1"),
+        ("B", 1, "B", 2, 4, "Early #1", "Vice #1"),
+        ("C", 1, "C", 4, 6, "Early #1", None),
+    ]
+    waits = [late.waits for late in explain(occupancy(shop, rows))]
+    assert waits == [{("crew", "Early"): 4}, {("tool", "Vice"): 2}]

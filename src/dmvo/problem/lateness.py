@@ -29,12 +29,13 @@ WAITS = {
     "shifts": "for shifts",
     "downtime": "for downtime",
     "breakdown": "while {} is out of service",
+    "routing": "for the routing's waits and transport",
     "plan": "for its planned start",
 }
 
 
 class Lateness(NamedTuple):
-    """`waits`, `work` and `lags` add up to the time from now until the job is complete."""
+    """`waits` and `work` add up to the time from now until the job is complete."""
 
     job: Job
     late_by: Time
@@ -42,8 +43,6 @@ class Lateness(NamedTuple):
     # The longest first.
     waits: dict[Cause, Time]
     work: Time
-    # The waits of its routing, such as cooling, and transport.
-    lags: Time
     # None where neither could be shown: its own operations get in each other's way.
     late_alone: bool | None
     # If it is late alone, a time before which it cannot be complete.
@@ -51,7 +50,7 @@ class Lateness(NamedTuple):
 
     def why(self, instance: Instance, most: int | None = None) -> str:
         """As a sentence or two, which name the `most` longest waits."""
-        if not (self.waits or self.work or self.lags):
+        if not (self.waits or self.work):
             return "Its work is done."
         spell = instance.clock.span if instance.clock else str
         waits = [
@@ -79,10 +78,10 @@ def explain(occupancy: Occupancy) -> Iterator[Lateness]:
     }
     for job, late_by in sorted(occupancy.outcome.late, key=lambda late: -late[1]):
         own = places[job.name]
-        waits, work, lags = explainer.account(job, own)
-        least = occupancy.now + waits.get(("material", None), 0) + work + lags
+        waits, work = explainer.account(job, own)
+        least = occupancy.now + work + sum(waits.get((k, None), 0) for k in ("material", "routing"))
         alone = _Alone(occupancy, job, own).verdict(least)
-        yield Lateness(job, tidy(late_by), occupancy.now, waits, work, lags, *alone)
+        yield Lateness(job, tidy(late_by), occupancy.now, waits, work, *alone)
 
 
 class _Explainer:
@@ -97,15 +96,11 @@ class _Explainer:
         times = [self.now, *(time for task in self.tasks for time in (task.start, task.end))]
         self.decimals = max(map(decimals, [*times, *self.instance.times()]))
         self.off: Cause = "shifts" if self.instance.clock else "downtime", None
-        self.crew_of = {
-            member: group.name
-            for group in occupancy.groups
-            if group.kind == "crew"
-            for member in group.members
-        }
+        # One crew's places, or like tools, are all the same to a planner.
+        self.blamed = {one: group[:2] for group in occupancy.groups for one in group.members}
         self._unstaffed: dict[tuple[Name, ...], Mask] = {}
 
-    def account(self, job: Job, own: range) -> tuple[dict[Cause, Time], Time, Time]:
+    def account(self, job: Job, own: range) -> tuple[dict[Cause, Time], Time]:
         instance, tasks, now = self.instance, self.tasks, self.now
         waits: defaultdict[Cause, float] = defaultdict(float)
         place: int | None = max(own, key=lambda one: tasks[one].end)
@@ -134,9 +129,10 @@ class _Explainer:
             else:
                 lags += ready - max(now, tasks[before].end)
             place = before
+        waits["routing", None] = float(lags)
         longest = sorted(waits.items(), key=lambda wait: -wait[1])
         rounded = ((cause, exact(round(time, self.decimals))) for cause, time in longest)
-        return {cause: time for cause, time in rounded if time}, tidy(work), tidy(lags)
+        return {cause: time for cause, time in rounded if time}, tidy(work)
 
     def _arrival(self, place: int) -> tuple[Time, int | None]:
         """When the job gets there, and from which operation. From none, it was just released."""
@@ -188,12 +184,11 @@ class _Explainer:
             yield machine, mask("held", machine)
             yield machine, mask("setup", machine)
         if task.tool is not None:
-            yield ("tool", task.tool), mask("held", ("tool", task.tool))
+            yield self.blamed["tool", task.tool], mask("held", ("tool", task.tool))
         if task.operator is not None:
             operator: Resource = "operator", task.operator
-            cause = ("crew", self.crew_of[operator]) if operator in self.crew_of else operator
-            yield cause, mask("held", operator)
-            yield cause, mask("down", operator)
+            yield self.blamed[operator], mask("held", operator)
+            yield self.blamed[operator], mask("down", operator)
 
     def _last_obstacle(self, place: int) -> Cause:
         """To blame for the time in which all that it needs is free, and yet it waits.

@@ -21,11 +21,15 @@ Mask = np.ndarray
 
 MOST_WEEKS = 156
 # What a group of each kind is called, and the attribute in which a planner's shop lists them.
-_GROUPS = {"machine": ("work centre", "centres"), "operator": ("crew", "crews")}
+_GROUPS = {
+    "machine": ("work centre", "centres"),
+    "operator": ("crew", "crews"),
+    "tool": ("tool", "tool_kinds"),
+}
 
 
 class Group(NamedTuple):
-    """A work centre or a crew, or a resource that is in none."""
+    """A work centre, a crew or tools of one kind, or a resource that is in none of these."""
 
     kind: str
     name: Name
@@ -93,7 +97,7 @@ class Occupancy:
         instance, groups = self.instance, []
         limited = [name for name in instance.machines if not instance.machine(name).unlimited]
         for kind, names in zip(KINDS, (limited, instance.operators, instance.tools), strict=True):
-            title, attribute = _GROUPS.get(kind, ("", ""))
+            title, attribute = _GROUPS[kind]
             listed: Mapping[Name, Sequence[Name]] = getattr(instance, attribute, {})
             for name, members in listed.items():
                 if some := tuple((kind, member) for member in members if member in names):

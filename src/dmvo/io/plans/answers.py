@@ -49,7 +49,6 @@ def _why_late(occupancy: Occupancy, clock: Clock) -> list[list[Any]]:
             _ALONE[one.late_alone],
         ]
         parts = {f"waiting {WAITS[kind].format(name)}": x for (kind, name), x in one.waits.items()}
-        parts |= {"the routing's waits, and transport": one.lags} if one.lags else {}
         for place, part in enumerate([*parts.items(), ("work still to do", one.work)]):
             rows.append([one.job.name, *([None] * len(facts) if place else facts), *part])
     return rows
