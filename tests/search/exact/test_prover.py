@@ -16,6 +16,7 @@ from dmvo.problem.generator import generate, generate_crewed_factory
 from dmvo.problem.objectives import parse_objective
 from dmvo.search.algorithms import ALGORITHMS
 from dmvo.search.construction.list_scheduling import list_schedules
+from dmvo.search.core.compiling import is_compiled
 from dmvo.search.core.run import Run
 from dmvo.search.exact.proof import Proof
 from dmvo.search.exact.prover import invite_prover, solve_alone
@@ -92,6 +93,12 @@ def test_the_planners_example_is_solved_with_nothing_compiled(tmp_path):
     assert (result["value"], result["lower_bound"]) == (9765, 9765)
     assert "Compiling" not in done.stderr
     assert not list(tmp_path.rglob("*.nbc"))
+
+
+@pytest.mark.slow
+def test_a_search_that_has_run_counts_as_compiled():
+    solve(small_shop(), iterations=10)
+    assert is_compiled(ALGORITHMS["dmvo-ts"].module, Packing(small_shop()).shop)
 
 
 def test_cpsat_stands_in_only_with_a_proof_and_a_time_limit_alone():
