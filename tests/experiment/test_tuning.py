@@ -73,7 +73,7 @@ def test_a_range_is_spread_over_its_levels(given, untuned, levels):
 def test_an_array_finds_the_best_levels_of_a_users_function(tmp_path):
     (tmp_path / "mine.py").write_text(BOWL)
     levels = {"x": [1.0, 2.0, 4.0], "kind": ["a", "b"], "idle": {"low": 1, "high": 5}}
-    done = tuned(tuning(levels, ["mine.py:bowl"], method="L9"))
+    done = tuned(tuning(levels, [f"{tmp_path}/mine.py:bowl"], method="L9"))
     outcome = read_outcome(done)
     assert done.algorithms[-1].parameters == {"x": 2.0, "kind": "b", "idle": 1}
     assert [algorithm.label for algorithm in done.algorithms] == ["bowl", "bowl-tuned"]

@@ -4,6 +4,7 @@ import glob
 import hashlib
 import math
 import random
+import re
 import tempfile
 import warnings
 from collections.abc import Iterator
@@ -33,6 +34,8 @@ POWER_RULE = (
     "which it uses more energy than any slower one. A machine draws an idle power from 1 to 3."
 )
 _DOWNLOADS_AT_ONCE = 4
+# Hidden files of Explorer, and the lock of a workbook that is open in Excel.
+_WINDOWS_LITTER = re.compile(r"desktop\.ini|thumbs\.db|~\$.*", re.IGNORECASE)
 _READING_KEYS = [option.name for option in fields(ReadOptions)]
 
 
@@ -109,7 +112,8 @@ def _paths(entry: str) -> list[str]:
     if path.is_file() or (path.is_dir() and is_one_shop(path)):
         return [entry]
     pattern = f"{glob.escape(str(path))}/*" if path.is_dir() else str(path)
-    if matches := sorted(match for match in glob.glob(pattern) if Path(match).is_file()):
+    files = (match for match in glob.glob(pattern) if Path(match).is_file())
+    if matches := sorted(file for file in files if not _WINDOWS_LITTER.fullmatch(Path(file).name)):
         return matches
     if path.suffix or len(path.parts) > 1:
         neighbours = glob.glob(str(Path(glob.escape(str(path.parent)), "*")))

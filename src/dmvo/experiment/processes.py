@@ -51,7 +51,9 @@ class Worker:
 
 def process_pool(size: int) -> ProcessPoolExecutor:
     """An orphaned worker would hold the job's log open, and Snakemake would wait for ever."""
-    return ProcessPoolExecutor(size, initializer=_follow_parent)
+    # Windows refuses a larger pool.
+    most = 61 if sys.platform == "win32" else size
+    return ProcessPoolExecutor(min(size, most), initializer=_follow_parent)
 
 
 def _become_worker() -> None:

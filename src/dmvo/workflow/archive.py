@@ -109,8 +109,9 @@ class _Layout:
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
         data = [Path(one.path) for one in plan.every_instance if not one.is_stored]
-        data += map(Path, plan.presentation.files)
-        files = [_absolute(file) for path in data for file in _files_in(path)]
+        mappings = (one.read_options.get("mapping") for one in plan.every_instance)
+        data += map(Path, [*plan.presentation.files, *filter(None, mappings)])
+        files = [_absolute(file) for path in data for file in _files_in(path.expanduser())]
         code = {file: one for one in plan.algorithms for file in own_files(one)}
         outside = [file for file in (*files, *code) if not file.is_relative_to(Path.cwd())]
         # From one folder higher, so that no path tells more of the user's disk than it must.
@@ -192,7 +193,7 @@ def _absolute(path: Path) -> Path:
 
 def _files_in(path: Path) -> list[Path]:
     """A shop may be a folder of CSV files."""
-    return [file for file in path.iterdir() if file.is_file()] if path.is_dir() else [path]
+    return [file for file in path.glob("[!.~]*") if file.is_file()] if path.is_dir() else [path]
 
 
 def _as_imported(file: Path) -> Path | None:

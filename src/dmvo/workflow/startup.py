@@ -70,7 +70,7 @@ def prepare(
         # A cluster job reads the Snakefile again, and must not come to another plan.
         with suppress(FileNotFoundError):
             return Experiment(Plan.load(str(whole["experiment"])), is_main_process=False)
-    _require_local_folder(Path.cwd())
+    require_drive(Path.cwd())
     plan = make_plan(whole, user_chose_instances="instances" in changes)
     # Jobs get these through the environment, which Snakemake does not log.
     if mirror := mirror_of(whole):
@@ -86,7 +86,7 @@ def prepare(
     return experiment
 
 
-def _require_local_folder(folder: PurePath) -> None:
+def require_drive(folder: PurePath) -> None:
     if folder.drive.startswith("\\\\"):
         raise DmvoError(
             "Snakemake starts its jobs with cmd.exe, which cannot work in a folder on a network "

@@ -39,11 +39,13 @@ def tune(plan: Plan, cores: str, receipt: str) -> None:
 
 
 def solve(plan: Plan, algorithm: str, part: str, receipt: str) -> None:
+    from dmvo.experiment.processes import Worker
     from dmvo.experiment.solving import solve_batch
 
     job = Jobs(plan).solve[algorithm, part]
-    for batch in job.batches:
-        solve_batch(batch)
+    with Worker() as worker:
+        for batch in job.batches:
+            solve_batch(batch, worker)
     job.receipt.write(receipt, job.token)
 
 

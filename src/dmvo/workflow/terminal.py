@@ -3,7 +3,6 @@
 The logger plugin hands Snakemake's events to it. They all go to Snakemake's log file too.
 """
 
-import json
 import logging
 import os
 import re
@@ -12,7 +11,6 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +23,9 @@ from snakemake_interface_logger_plugins.settings import OutputSettingsLoggerInte
 from dmvo import __version__
 from dmvo.experiment.plan import Batch, Plan
 from dmvo.experiment.planning import STAND_IN_NOTICE
+from dmvo.io.exact_json import loads
 from dmvo.problem.terminal import one_line, printable
+from dmvo.report.contents import is_large
 from dmvo.tracking.links import how_to_open
 from dmvo.workflow.jobs import Jobs
 from dmvo.workflow.progress import SOLVING, Display
@@ -212,9 +212,10 @@ def _closing_lines(plan: Plan, rules: list[str]) -> Iterator[str]:
 
     with suppress(OSError, ValueError):
         if has("tables"):
-            text = (plan.folder / "tables.json").read_text("utf-8")
-            summary = json.loads(text, parse_float=Decimal)["summary"]
-            yield from ("", *_table(summary["columns"], summary["rows"]), "")
+            tables = loads((plan.folder / "tables.json").read_text("utf-8"))
+            # Of many instances, few may have a best known value to take a gap from.
+            name = "families" if is_large(plan) and "families" in tables else "summary"
+            yield from ("", *_table(tables[name]), "")
     if plan.tuning and plan.tuning.chosen is not None:
         values = ", ".join(f"{name}={value}" for name, value in plan.tuning.chosen.items())
         yield one_line(f"{plan.tuning.tuned} has {values or 'the untuned values'}.")
@@ -249,12 +250,16 @@ def _versions(plan: Plan) -> str:
     )
 
 
-def _table(columns: list[str], rows: list[list[object]]) -> Iterator[str]:
+def _table(stored: dict[str, Any]) -> Iterator[str]:
     """Without the empty columns, and too wide to be wrapped."""
+    from dmvo.report.tables import model
+
+    table = model.Table.from_stored(stored)
+    columns, rows = table.flat_columns, table.rows
     shown = [i for i in range(len(columns)) if any(row[i] is not None for row in rows[:_MOST_ROWS])]
     grid = Table.grid(padding=(0, 2))
     for i in shown:
-        grid.add_column(justify="left" if any(isinstance(row[i], str) for row in rows) else "right")
+        grid.add_column(justify="left" if table.is_text[i] else "right")
     for row in [columns, *rows[:_MOST_ROWS]]:
         grid.add_row(*(Text("" if row[i] is None else one_line(row[i])) for i in shown))
     for line in Console(width=10_000).render_lines(grid, pad=False):

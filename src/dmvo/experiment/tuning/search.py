@@ -4,17 +4,21 @@ Every run leaves a record, and the search is seeded. So after a kill it starts a
 records of its trials, and is back where it was in a few seconds.
 """
 
+import os
 import statistics
-from collections.abc import Callable
-from concurrent.futures import Executor
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from functools import partial
+from queue import SimpleQueue
 from typing import Any
 
 from dmvo.experiment.indicators import Normaliser
-from dmvo.experiment.plan import Batch, Plan
+from dmvo.experiment.plan import Batch, Plan, PlannedAlgorithm
 from dmvo.experiment.planning import plan_algorithms
-from dmvo.experiment.processes import process_pool
+from dmvo.experiment.processes import Worker, process_pool
 from dmvo.experiment.records import Record, read_batch
 from dmvo.experiment.solving import solve_batch
 from dmvo.experiment.tuning import planning, space
@@ -24,43 +28,71 @@ from dmvo.problem.errors import DmvoError
 
 _SEED = 1
 
+_Solve = Callable[[list[Batch]], Iterator[None]]
+
 
 def tune(plan: Plan, cores: int) -> Plan:
     """The plan with the winner in it."""
     tuning = planning.tuning_of(plan)
-    with process_pool(max(1, cores // planning.untuned_of(plan).threads)) as pool:
-        trials = _Trials(plan, pool)
+    with _solver(planning.untuned_of(plan), cores) as solve:
+        trials = _Trials(plan, solve)
         search = _with_optuna if tuning.method == planning.OPTUNA else _with_array
         winner, importances = search(plan, trials)
     outcome = planning.write_outcome(plan, trials.done, winner, importances)
     return planning.with_winner(plan, outcome, plan_algorithms)
 
 
+@contextmanager
+def _solver(algorithm: PlannedAlgorithm, cores: int) -> Iterator[_Solve]:
+    """Gives a function that solves batches side by side."""
+    size = max(1, cores // algorithm.threads)
+    if algorithm.origin != "user" or algorithm.command:
+        with process_pool(size) as pool:
+            yield partial(pool.map, solve_batch)
+        return
+    # A user's function has its own processes, which stay so that each compiles it only once.
+    idle: SimpleQueue[Worker] = SimpleQueue()
+
+    def solve(batch: Batch) -> None:
+        worker = idle.get()
+        try:
+            solve_batch(batch, worker)
+        finally:
+            idle.put(worker)
+
+    with ThreadPoolExecutor(size) as threads, ExitStack() as workers:
+        for worker in (workers.enter_context(Worker()) for _ in range(size)):
+            # Now, since a process that is forked while a thread imports would hang.
+            worker.call(os.getpid, timeout=None)
+            idle.put(worker)
+        yield partial(threads.map, solve)
+
+
 class _Trials:
     """Scores values on the training instances, starting with the untuned ones."""
 
-    def __init__(self, plan: Plan, pool: Executor) -> None:
-        self._plan, self._tuning, self._pool = plan, planning.tuning_of(plan), pool
+    def __init__(self, plan: Plan, solve: _Solve) -> None:
+        self._plan, self._tuning, self._solve = plan, planning.tuning_of(plan), solve
         self.done: list[Trial] = []
-        (untuned,) = self._solve([{}])
+        (untuned,) = self._records([{}])
         self._measures = [_measure(plan, records) for records in untuned]
         self._untuned = self._means(untuned)
         self.done.append(self._trial({}, untuned))
 
     def run(self, candidates: list[dict[str, Any]]) -> list[float]:
-        trials = list(map(self._trial, candidates, self._solve(candidates)))
+        trials = list(map(self._trial, candidates, self._records(candidates)))
         self.done += trials
         done = min(len(self.done) - 1, self._tuning.trials)
         print(f"Tuning: {done} of {self._tuning.trials} trials done", flush=True)
         return [trial.score for trial in trials]
 
-    def _solve(self, candidates: list[dict[str, Any]]) -> list[list[list[Record]]]:
+    def _records(self, candidates: list[dict[str, Any]]) -> list[list[list[Record]]]:
         """The records of each candidate on each instance."""
         batches = list(map(self._batches, candidates))
         # By their records, since two trials may have the same values.
         todo = {b.record(0): b for own in batches for b in own if b.unsolved()}.values()
         try:
-            list(self._pool.map(solve_batch, sorted(todo, key=lambda one: -one.instance.size)))
+            list(self._solve(sorted(todo, key=lambda one: -one.instance.size)))
         except BrokenProcessPool:
             raise DmvoError("tuning: the process of a trial died.") from None
         return [list(map(read_batch, own)) for own in batches]
