@@ -17,7 +17,7 @@ def run_workflow(arguments: Sequence[str]) -> None:
     sys.argv[1:] = [*_OPTIONS, "--snakefile", snakefile, *with_shipped_files(arguments)]
     from snakemake.cli import main
 
-    main()  # type: ignore[no-untyped-call]
+    main()
 
 
 def with_shipped_files(arguments: Sequence[str]) -> Iterator[str]:

@@ -260,7 +260,8 @@ def _table(stored: dict[str, Any]) -> Iterator[str]:
     grid = Table.grid(padding=(0, 2))
     for i in shown:
         grid.add_column(justify="left" if table.is_text[i] else "right")
-    for row in [columns, *rows[:_MOST_ROWS]]:
+    grid.add_row(*(Text(one_line(columns[i])) for i in shown))
+    for row in rows[:_MOST_ROWS]:
         grid.add_row(*(Text("" if row[i] is None else one_line(row[i])) for i in shown))
     for line in Console(width=10_000).render_lines(grid, pad=False):
         yield "".join(segment.text for segment in line).rstrip()
