@@ -26,6 +26,7 @@ from dmvo.search.encoding.critical_path import Path
 from dmvo.search.encoding.population import Population, first_vectors, populate
 from dmvo.search.encoding.workspace import Workspace
 from dmvo.search.evaluator import (
+    CompiledBudgetSpent,
     Evaluator,
     check_ms,
     check_os,
@@ -361,7 +362,7 @@ def _check_candidate(work: Workspace) -> None:
     check_vectors(work, work.ms, work.os)
     # A part may have evaluated candidates of its own.
     if work.halt[0]:
-        raise BudgetSpent
+        raise CompiledBudgetSpent
 
 
 def _compiled(part: Part) -> Part:

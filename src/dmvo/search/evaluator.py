@@ -37,6 +37,10 @@ from dmvo.search.solver import check_arguments, new_run, within
 _packing = lru_cache(maxsize=1)(Packing)
 
 
+class CompiledBudgetSpent(BudgetSpent, Exception):
+    """Numba can only raise an `Exception`."""
+
+
 class Evaluator:
     """Evaluates MS and OS at the speed of the built-in algorithms.
 
@@ -99,7 +103,7 @@ class Evaluator:
         return self
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> bool:
-        return kind is BudgetSpent
+        return kind is not None and issubclass(kind, BudgetSpent)
 
     @property
     def evaluations(self) -> int:
@@ -118,7 +122,10 @@ class Evaluator:
         run = self._run
         if not (run.time_limit or run.evaluation_limit):
             run.iteration_limit = run.iterations + default
-        while default and not (self._collected().over and self.evaluations):
+            if default < 1:
+                return
+        # However short the time, there is a first one.
+        while not (self._collected().over and (self.evaluations or run.iterations)):
             run.iterations += 1
             yield run.progress
 
@@ -216,7 +223,7 @@ def evaluate(work: Workspace, ms: Array, os: Array) -> float:
     """
     check_vectors(work, ms, os)
     if _is_spent(work):
-        raise BudgetSpent
+        raise CompiledBudgetSpent
     _evaluate(work, ms, os)
     return work.values[0]
 
