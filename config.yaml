@@ -45,6 +45,9 @@ tuning: null
 # runs. With none, or without dmvo, all pairs are tested.
 control: null
 
+# Tables of other people's results to quote, with the columns instance, algorithm, best and mean.
+published: null
+
 # The figures' style, palette, width, algorithms and bar_labels. See docs/report.md.
 figures: null
 

@@ -13,6 +13,8 @@ from dmvo.report.tables import budgets, claims, results, write_tables
 from dmvo.report.tables.latex import latex
 from dmvo.workflow.reference import copy_to_reference
 
+pytestmark = pytest.mark.slow
+
 VARIANTS = ["dmvo1", "dmvo2", "dmvo3", "dmvo"]
 RIVALS = ["dmvo", "pso", "gwo", "ga-ts"]
 READINGS = yaml.safe_load((ROOT / "workflow/configs/readings.yaml").read_text())["algorithms"]

@@ -32,6 +32,7 @@ def test_a_large_table_is_split_and_loses_no_cell(table, layouts, last_row):
     assert sorted(cells) == [cell for row in ROWS for cell in row[1:]]
 
 
+@pytest.mark.slow
 def test_long_labels_stay_on_the_page(tmp_path):
     pairs = [[a, b, 10, 10, b] for a in LABELS[:5] for b in LABELS[:5]]
     tables = [*WIDE, Table("Pairs", "", ["A", "B", "A wins", "B wins", "Better"], pairs, keys=2)]

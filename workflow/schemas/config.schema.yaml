@@ -82,6 +82,10 @@ properties:
   control:
     description: an algorithm's label, none, or null
     type: [string, "null"]
+  published:
+    description: a list of files, or null
+    type: [array, string, "null"]
+    items: *text
   figures:
     description: a mapping, or null
     type: [object, "null"]

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from dmvo.experiment.plan import Plan, PlannedAlgorithm, Presentation
+from dmvo.experiment.published import read_quotes
 from dmvo.problem.errors import DmvoError, located, shorten, unknown
 
 # The figures whose algorithms the config can choose.
@@ -26,9 +27,13 @@ def plan_presentation(plan: Plan) -> Presentation:
         colours = _colours(figures.get("palette"), settings, algorithms)
     with located("figures.algorithms"):
         shown = _shown(figures.get("algorithms"), algorithms)
-    files = list(filter(_is_style_file, style))
+    published = _as_list(plan.config.get("published"))
+    with located("published"):
+        quotes = read_quotes(published, plan)
+    files = [*published, *filter(_is_style_file, style)]
     return Presentation(
         control=control,
+        quotes=quotes,
         style=style,
         colours=colours,
         shown=shown,

@@ -108,7 +108,7 @@ def wormhole(study: Study) -> Finding:
     remains = {0: "is still better", 1: "is worse", None: "is not told apart"}[test.winner]
     return Finding(
         verdict,
-        f"{evidence} That compares {spent[0]:,.0f} evaluations a run with {spent[1]:,.0f}. "
+        f"{evidence} This compares {spent[0]:,.0f} evaluations a run with {spent[1]:,.0f}. "
         + _finding(f"{equal}, DMVO {remains}", list(cut.gaps), test, method).evidence,
     )
 

@@ -40,7 +40,9 @@ def _located(given: Path) -> tuple[Path, str]:
     """The folder that the experiment was run in, and its name."""
     is_name = len(given.parts) == 1 and not (given / "plan.json").exists()
     is_name &= not (given / "manifest.json").exists()
-    root, name = Path() if is_name else given.resolve().parent.parent, given.resolve().name
+    # Not resolved, as results/ may be a link to another disk.
+    folder = Path(os.path.abspath(given))
+    root, name = Path() if is_name else folder.parent.parent, folder.name
     found = [path.parent.name for path in root.glob("results/*/plan.json")]
     if not found:
         raise DmvoError(f"{root.resolve()} holds no results of an experiment.")
@@ -77,8 +79,8 @@ def curves_frame(study: Study) -> pd.DataFrame:
         trace = run.trace
         if study.plan.goal.is_front:
             places = np.geomspace(1, len(trace), _MOST_POINTS_OF_A_FRONT).round().astype(int) - 1
-            trace = trace[np.unique(places)] if len(trace) > len(places) else trace.copy()
-            trace[:, -1] = run.best_at("evaluations", trace[:, 1])
+            trace = trace[np.unique(places)] if len(trace) > len(places) else trace
+            trace = np.column_stack((trace, run.best_at("evaluations", trace[:, 1])))
         keys += [(instance.name, algorithm.label, run.seed)] * len(trace)
         traces.append(trace)
     points = pd.DataFrame(

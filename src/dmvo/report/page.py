@@ -19,7 +19,7 @@ from dmvo.report import contents, curves, paper
 from dmvo.report.contents import Item
 from dmvo.report.front_study import FrontStudy, study_of
 from dmvo.report.labels import counted, listed
-from dmvo.report.publishing import versions, write_manifest
+from dmvo.report.manifest import versions, write_manifest
 from dmvo.report.sketches import Sketch, sketch
 from dmvo.report.study import Study, credits
 from dmvo.report.tables.model import Table
@@ -30,7 +30,8 @@ _TEMPLATES = Environment(
 )
 _MEDIA = {".png": "image/png", ".csv": "text/csv", ".tex": "application/x-tex"}
 # Tables that are closed at first: those of these kinds, and the long ones.
-_DETAILS = "objectives coverage size extremes normalisation points mann-whitney evaluations runs"
+_DETAILS = """objectives hypervolume coverage size extremes normalisation points mann-whitney
+    evaluations"""
 _MOST_OPEN_ROWS = 60
 _MOST_CHARTED_INSTANCES = 100
 
@@ -43,7 +44,10 @@ def write_page(plan: Plan) -> None:
     scale_note = study.scale_note if isinstance(study, FrontStudy) else ""
     for table in tables.values():
         table.note = table.note.replace(scale_note, "")
-    long = [name for name, table in tables.items() if len(table.rows) > _MOST_OPEN_ROWS]
+    folded = _DETAILS.split()
+    folded += [name for name, table in tables.items() if len(table.rows) > _MOST_OPEN_ROWS]
+    # Outside the paper's experiment, it adds little to the comparison.
+    folded += [] if paper.claims(plan) else ["table1"]
     page = _TEMPLATES.get_template("report.html").render(
         plan=plan,
         study=study,
@@ -56,7 +60,7 @@ def write_page(plan: Plan) -> None:
         credits=credits(plan),
         sections=_sections(contents.tables(plan), figures),
         tables=tables,
-        folded={*_DETAILS.split(), *long},
+        folded=folded,
         scale_note=scale_note,
         instances=_charted(plan),
         embedded=lambda path: _embedded(plan.report_folder / path),
@@ -102,9 +106,13 @@ def _sketches(study: Study, instance: PlannedInstance) -> list[Sketch]:
 
 
 def _gantt(study: Study, item: Item) -> tuple[Markup, str]:
-    plan, instance = study.plan, contents.instance_in(study.plan, item)
-    schedule, title = study.best_schedule(instance, contents.algorithms_in(plan, item))
-    return gantt_svg(schedule, None, load(instance), plan.presentation.bar_labels), title
+    """By machine, and below that by operator if the shop has any."""
+    plan, planned = study.plan, contents.instance_in(study.plan, item)
+    schedule, title = study.best_schedule(planned, contents.algorithms_in(plan, item))
+    instance = load(planned)
+    chart = partial(gantt_svg, schedule, None, instance, plan.presentation.bar_labels)
+    has_operators = any(task.operator is not None for task in schedule)
+    return chart() + (chart(rows="operator") if has_operators else Markup()), title
 
 
 def _aim(goal: Goal) -> str:

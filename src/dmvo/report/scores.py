@@ -18,7 +18,7 @@ STATISTICS: tuple[Statistic, ...] = ("mean", "best")
 
 
 class Score(NamedTuple):
-    """A float is ours and still to be rounded. A quoted figure keeps its digits."""
+    """A float is ours and still to be rounded. A quoted figure is not."""
 
     best: Time | float | None = None
     mean: Decimal | float | None = None

@@ -35,6 +35,8 @@ class Run:
     seconds: float
     iterations: int
     evaluations: int
+    # The algorithm has reported its evaluations, and we have not counted them.
+    self_counted: bool
     stopped_by: str
     # It stopped because nothing better exists.
     proved: bool
@@ -68,6 +70,7 @@ class Run:
 def common_fields(record: Record, goal: Goal) -> dict[str, Any]:
     same = "seed parameters seconds iterations evaluations stopped_by lower_bound schedule_hash"
     return {name: getattr(record, name) for name in same.split()} | {
+        "self_counted": record.self_counted,
         "version": record.code["dmvo"],
         "source_hash": record.code["source_hash"],
         "proved": record.stopped_by == "lower bound" or record.complete,

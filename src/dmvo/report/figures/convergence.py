@@ -38,7 +38,7 @@ def on_instance(study: Study, item: Item) -> Drawing:
     runs = len(plan.seeds[: FIGURE4_RUNS if item.kind == "figure4" else None])
     plot = curves.on_instance(study, instance, algorithms, runs)
     subject = f"{study.curve_label} so far on {instance.name}"
-    subject += ", for the DMVO variants of the paper's Figure 4" * (item.kind == "figure4")
+    subject += ", for the paper's variants of DMVO" * (item.kind == "figure4")
     caption = _caption(study, plot, algorithms, subject, runs)
     return Drawing(_stacked(study, plot, algorithms, study.curve_label), caption)
 

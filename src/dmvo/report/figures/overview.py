@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -29,6 +30,7 @@ from dmvo.report.study import Study
 
 TARGET_GAPS = (0, 1, 2, 5, 10)
 _INK, _QUOTED = "#444444", "#999999"
+_NUMBER: dict[str, Any] = {"va": "center", "bbox": {"color": "white", "lw": 0, "pad": 0.5}}
 _MOST_RANKINGS = 4
 
 
@@ -161,7 +163,7 @@ def _draw_ranks(
         ax=ax,
     )
     for row, (_, rank) in enumerate(rows):
-        ax.annotate(f"{rank:.2f}", (rank, row), (7, 0), textcoords="offset points", va="center")
+        ax.annotate(f"{rank:.2f}", (rank, row), (7, 0), textcoords="offset points", **_NUMBER)
     count = len(ranking.contenders)
     ax.set_yticks(range(len(rows)), _rows([one.label for one, _ in rows], 0)[0])
     ax.set_xticks(range(1, count + 1, 1 + count // 12))
@@ -194,7 +196,7 @@ def _mark_tests(ax: Axes, study: Study, rows: list[tuple[Contender, float]]) -> 
             ax.plot(rank, row, "o", color="white", markersize=3, markeredgewidth=0)
     return (
         f"The dashed line is the control, {plan.presentation.control}. A filled dot differs "
-        f"significantly from it, and a ring does not ({tests.method})."
+        f"significantly from it, and a ring is not told apart from it ({tests.method})."
     )
 
 

@@ -2,11 +2,10 @@
 
 from dmvo.experiment.plan import PlannedAlgorithm
 from dmvo.report.budgets import cut_off
-from dmvo.report.labels import capital, sentences
+from dmvo.report.labels import capital, listed, sentences
 from dmvo.report.study import Axis, Study
 from dmvo.report.tables.model import Cell, Table, rounded
-
-_OF_A_USER = "a schedule that dmvo decodes or evaluates for it, or one that it counts itself"
+from dmvo.search.algorithms import ALGORITHMS
 
 
 def equal_budget(study: Study) -> Table:
@@ -14,9 +13,9 @@ def equal_budget(study: Study) -> Table:
     by_meaning: dict[str, list[str]] = {}
     for algorithm in study.plan.algorithms:
         if not study.why_not_compared(algorithm, "evaluations"):
-            by_meaning.setdefault(_evaluation(algorithm), []).append(algorithm.label)
+            by_meaning.setdefault(_evaluation(study, algorithm), []).append(algorithm.label)
     meanings = (
-        f"For {', '.join(labels)}, an evaluation is {meaning}."
+        f"For {listed(labels)}, an evaluation is {meaning}."
         for meaning, labels in by_meaning.items()
     )
     table.note = sentences(table.note, *meanings)
@@ -33,7 +32,7 @@ def evaluations(study: Study) -> Table:
     rows: list[list[Cell]] = []
     for algorithm in study.plan.algorithms:
         reason = study.why_not_compared(algorithm, "evaluations")
-        meaning = _evaluation(algorithm) if study.counts_evaluations(algorithm) else None
+        meaning = _evaluation(study, algorithm) if study.counts_evaluations(algorithm) else None
         rows.append([study.shown(algorithm), meaning, f"no: {reason}" if reason else "yes"])
     note = (
         "Evaluations of different kinds cost different times, so see the table at equal time too."
@@ -46,10 +45,12 @@ def budget_cell(budget: float, axis: Axis) -> Cell:
     return rounded(budget, 3) if axis == "seconds" else round(budget)
 
 
-def _evaluation(algorithm: PlannedAlgorithm) -> str:
-    if algorithm.name == "dmvo-ts":
-        return "one move, which it picks from many estimated ones"
-    return _OF_A_USER if algorithm.origin == "user" else "one decoded schedule"
+def _evaluation(study: Study, algorithm: PlannedAlgorithm) -> str:
+    if algorithm.origin != "user":
+        return ALGORITHMS[algorithm.name].evaluation
+    if any(run.self_counted for run in study.runs_of(algorithm)):
+        return "whatever it counts itself, which dmvo cannot check"
+    return "one candidate that dmvo decodes or evaluates for it"
 
 
 def _at_equal(study: Study, axis: Axis, title: str) -> Table:

@@ -6,9 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dmvo.catalogue.catalog import MEANS_SOURCE, groups, published_means
+from dmvo.catalogue.catalog import MEANS_SOURCE, published_means
+from dmvo.experiment.published import whole_families
 from dmvo.problem.times import exact
 from dmvo.report import contents, scores
+from dmvo.report.front_study import FrontStudy
 from dmvo.report.labels import capital, counted, listed, sentences
 from dmvo.report.scores import Contender, Score
 from dmvo.report.significance import by_instance, control_of, correction
@@ -51,7 +53,7 @@ def comparison(study: Study) -> Table:
         f"told apart from it, by Mann-Whitney's test at the 5 % level, {correction(plan)}.",
         len(plan.algorithms) > 1 and not signs and _why_no_signs(study),
         quotes_note(study),
-        study.power_note,
+        study.scale_note if isinstance(study, FrontStudy) else study.power_note,
     )
     table = _assembled(capital(f"{study.label} on each instance"), note, printed, bool(signs))
     table.plain = _assembled("", "", plain, bool(signs))
@@ -130,7 +132,7 @@ def _printed(
     }
     if signs:
         counts = "/".join(str(signs.count(sign)) for sign in _SIGNS.values())
-        return _Block(one.label, columns | {"Test": [*map(Formatted, signs)]}, counts)
+        return _Block(one.label, columns | {"vs": [*map(Formatted, signs)]}, counts)
     is_control = one.algorithm and one.algorithm.label == study.plan.presentation.control
     return _Block(one.label, columns, "control" if is_control else "")
 
@@ -168,9 +170,9 @@ class _Mean(NamedTuple):
 def families(study: Study) -> Table:
     plan, members = study.plan, contents.families(study.plan)
     means = _means_of_instances(study, members)
-    sources = []
+    whole, sources = whole_families(plan), []
     for family, label, source, mean in _quoted_means(study):
-        if len(members.get(family, ())) == len(groups()[family]):
+        if family in whole:
             means.setdefault(label, {})[family] = mean
             sources.append(source)
     lead: dict[str, list[Cell]] = {

@@ -45,7 +45,7 @@ def latex(table: Table) -> str:
 
 
 def _padding(table: Table) -> int:
-    return _TIGHT_PADDING if table.unprinted else _PADDING
+    return _TIGHT_PADDING if table.unprinted or table.plain else _PADDING
 
 
 def _printed(table: Table) -> Table:
@@ -109,7 +109,9 @@ def _width(table: Table, column: int) -> float:
 
 def _points(cell: Cell) -> float:
     if isinstance(cell, Formatted):
-        return sum(_WIDTHS.get(c, _CHARACTER) for c in cell.text) * (1.15 if cell.is_bold else 1)
+        return sum(_WIDTHS.get(c, _CHARACTER) for c in _compact(cell)) * (
+            1.15 if cell.is_bold else 1
+        )
     return max(sum(_WIDTHS.get(c, _CHARACTER) for c in line) for line in wrapped(str(cell)))
 
 
@@ -164,9 +166,14 @@ def _cell(cell: Cell, alignment: str) -> str:
     return rf"\shortstack[{alignment}]{{\rule{{0pt}}{{3ex}}{lines}}}"
 
 
+def _compact(cell: Formatted) -> str:
+    return cell.text.replace(" ± ", "±")
+
+
 def _escaped(cell: Cell) -> str:
     if isinstance(cell, Formatted):
-        return rf"\textbf{{{_escaped(cell.text)}}}" if cell.is_bold else _escaped(cell.text)
+        text = _escaped(_compact(cell))
+        return rf"\textbf{{{text}}}" if cell.is_bold else text
     if not isinstance(cell, str):
         return "--" if cell is None else re.sub("^-", "$-$", str(cell))
     # pdflatex has no glyphs for other scripts, and would stop at them.

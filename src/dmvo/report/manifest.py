@@ -11,7 +11,8 @@ from dmvo.io.exact_json import dumps
 from dmvo.report.study import Study
 
 MANIFEST_FORMAT = 1
-_LIBRARIES = "numpy numba scipy pandas matplotlib snakemake mlflow pyjobshop ortools moocore pymoo"
+_LIBRARIES = """numpy numba scipy pandas matplotlib seaborn snakemake mlflow optuna pyjobshop
+    ortools moocore pymoo"""
 
 
 def versions() -> dict[str, str]:

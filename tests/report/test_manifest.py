@@ -4,7 +4,7 @@ from pathlib import Path
 from dmvo import __version__
 from dmvo.experiment import records
 from dmvo.experiment.colours import look
-from dmvo.report.publishing import write_manifest
+from dmvo.report.manifest import write_manifest
 from dmvo.report.tables import runs, write_tables
 
 
