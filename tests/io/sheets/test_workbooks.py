@@ -1,12 +1,19 @@
 import datetime
 import io
+import re
+import shutil
+import subprocess
 import zipfile
 from decimal import Decimal
+from functools import partial
 
 import pytest
+from planners_example import START
+from support import ROOT
 from workbooks import workbook
 
 from dmvo import DmvoError, Instance, read
+from dmvo.io.sheets.printable import format_workbook
 from dmvo.io.sheets.workbook import load_sheets
 
 HEADER = ["job", "operation", "machine", "duration"]
@@ -74,13 +81,7 @@ def test_hidden_rows_and_columns_are_said(write):
 
 def with_zeros(data):
     """As libraries write it that cannot calculate."""
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(buffer, "w") as new:
-        for name in old.namelist():
-            new.writestr(
-                name, old.read(name).replace(b"<v />", b"<v>0</v>").replace(b"<v></v>", b"<v>0</v>")
-            )
-    return buffer.getvalue()
+    return repacked(data, partial(re.sub, b"<v />|<v></v>", b"<v>0</v>"))
 
 
 @pytest.mark.parametrize("saved", [bytes, with_zeros])
@@ -139,3 +140,55 @@ def test_routes_and_times_in_one_csv_file(write):
 def test_steps_on_two_sheets_go_by_their_numbers(write):
     times, routes = ([row[::-1] for row in grid(STEPS, rows)] for rows in (TIMES, ROUTES))
     assert read(write("a.xlsx", workbook(A=times, B=routes))) == SHOP
+
+
+PLANNER = ROOT / "examples" / "planner.xlsx"
+
+
+def repacked(data, change):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(buffer, "w") as new:
+        for name in old.namelist():
+            new.writestr(name, change(old.read(name)))
+    return buffer.getvalue()
+
+
+def test_a_strict_workbook(write):
+    usual = rb"http://schemas.openxmlformats.org/(spreadsheetml|officeDocument)/2006/"
+    strict = repacked(
+        PLANNER.read_bytes(), partial(re.sub, usual, rb"http://purl.oclc.org/ooxml/\1/")
+    )
+    assert read(write("a.xlsx", strict), start=START) == read(PLANNER, start=START)
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("soffice"), reason="needs LibreOffice")
+@pytest.mark.parametrize("suffix", ["ods", "xls"])
+def test_other_kinds_of_workbook(tmp_path, write, suffix):
+    def styled(book):
+        book["a"]["D2"].number_format, book["a"]["D3"].number_format = "[h]:mm", "mm:ss.0"
+
+    times = [[*HEADER[:3], "Duration (s)"], ["A", 1, "M", 26 / 24], ["A", 2, "M", 2.4 / 86400]]
+    files = [write("times.xlsx", workbook(styled, a=times)), PLANNER]
+    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
+    command = ["soffice", profile, "--headless", "--convert-to", suffix, "--outdir", tmp_path]
+    subprocess.run([*command, *files], check=True, capture_output=True)
+    for file in files:
+        assert read(tmp_path / f"{file.stem}.{suffix}", start=START) == read(file, start=START)
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (b"\xd0\xcf\x11\xe0" + bytes(600), "not a readable workbook"),
+        (b"<html><table><tr><td>job", "a web page or XML.*save it as .xlsx"),
+    ],
+)
+def test_what_only_looks_like_a_workbook(write, data, message):
+    with pytest.raises(DmvoError, match=message):
+        read(write("a.xls", data))
+
+
+def test_a_name_that_looks_like_excels_escape_is_kept():
+    (sheet,) = load_sheets(format_workbook("a", [["x_x000D_y", " z"]]))
+    assert [sheet.rows()[0].written(at, "name") for at in (0, 1)] == ["x_x000D_y", " z"]

@@ -4,6 +4,7 @@ import random
 
 import pytest
 
+import dmvo
 from dmvo import DmvoError, Instance, read
 from dmvo.problem.instance import Job, Operation
 from dmvo.problem.resources import Machine
@@ -182,3 +183,13 @@ def test_a_file_that_fits_with_and_without_workers_is_plain(write):
     with pytest.warns(UserWarning, match="--format workers"):
         assert read(path).operators == ()
     assert read(path, format="workers").operators == (1, 2, 3)
+
+
+def test_a_shop_is_written_as_fjs_unless_that_loses_a_rule(tmp_path):
+    dmvo.write(Instance({"A": [{"Saw": 3, "Mill": 4.5}, {"Mill": 2}]}), tmp_path / "a.fjs")
+    assert read(tmp_path / "a.fjs") == Instance([[{1: 3, 2: 4.5}, {2: 2}]])
+    released = Instance([dmvo.Job(1, [{1: 3}], release=2)])
+    with pytest.raises(DmvoError, match="cannot hold release times; write"):
+        dmvo.write(released, tmp_path / "b.fjs")
+    dmvo.write(released, tmp_path / "b.json")
+    assert read(tmp_path / "b.json") == released

@@ -35,7 +35,7 @@ class Crews:
         self.counted: set[Name] = set()
         self.places: dict[Name, list[Name]] = {}
         self.speeds: dict[Name, Time] = {}
-        self._machines = machines
+        self._machines, self._is_by_routing = machines, False
         # Of those who cannot run every machine.
         self._skills: dict[Name, set[Name]] = defaultdict(set)
         # Skills that are no machines, such as Welding, with those who have them.
@@ -55,6 +55,7 @@ class Crews:
 
     def learn_from(self, routing: Table) -> None:
         """Without a sheet of their own, operators do only what the routing gives them."""
+        self._is_by_routing = True
         for row in routing.rows:
             for name in routing.optional(row, "operator", self.known.add_several) or ():
                 if name not in self._skills:
@@ -102,7 +103,7 @@ class Crews:
     def notify_of_doubts(self, unstaffed: list[Name]) -> None:
         for error in list(self._unasked.values())[:1]:
             notify(f"{error} That skill has no effect.")
-        if unstaffed:
+        if unstaffed and not self._is_by_routing:
             notify(
                 f"nobody is listed for {listing(unstaffed)}, which therefore needs no operator. "
                 "If that is right, put no under Attended on a sheet Machines."

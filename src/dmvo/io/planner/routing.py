@@ -207,8 +207,11 @@ class Routing:
         for routed, numbers in step.rows.items():
             for row in map(self._rows.__getitem__, numbers):
                 people = self.sheet.optional(row, "operator", self._people) or [None]
-                for rank, machine in self._offered(routed, row):
-                    way = self._way(machine, routed, step, row)
+                offered = list(self._offered(routed, row))
+                is_outside = all("lead_time" in self._machines.facts[m] for _, m in offered)
+                time = self._standard_time(routed, step, row, is_outside)
+                for rank, machine in offered:
+                    way = self._way(machine, time, row)
                     for person in people:
                         other = offers.setdefault(machine, {}).setdefault(person, (rank, way))
                         if rank < other[0]:
@@ -231,9 +234,8 @@ class Routing:
         others += [name for one in own for name in machines.facts[one].get("alternative", ())]
         yield from ((2, machine) for name in others for machine in machines.of(name))
 
-    def _way(self, machine: Name, routed: Name, step: Step, row: Row) -> Way:
+    def _way(self, machine: Name, time: StandardTime, row: Row) -> Way:
         sheet, facts = self.sheet, self._machines.facts[machine]
-        time = self._standard_time(routed, step, row, is_outside="lead_time" in facts)
         time = time.at(efficiency(sheet, row) * facts.get("efficiency", 1))
         if self._machines.is_unlimited(machine):
             lead = facts["lead_time"].time if "lead_time" in facts else 0

@@ -45,7 +45,10 @@ class Calendars:
 
     def read_shifts(self, sheets: Sequence[Table]) -> None:
         """Those of the machines, and then those of the operators, which settle the crews."""
-        for sheet in sheets:
+        # A calendar of dates builds on the weekly shifts.
+        for sheet in sorted(
+            sheets, key=lambda sheet: any(map(is_date, sheet.cells("days", "date")))
+        ):
             self._prefix = self._prefix or sheet.prefix
             self._settle_columns(sheet)
             scopes = Scopes(sheet, self._machines, self._crews)
@@ -152,6 +155,14 @@ class Calendars:
                 f"{self._prefix}no row applies to {listing(always)}, which therefore can always "
                 "run. A row without a machine would apply."
             )
+        extra = [p for p in self._periods[ALL] if p.people > 0 and not p.is_endless and p.end > 0]
+        crews = [Hours(tuple(self._periods["operator", name])) for name in self._crews.places]
+        for period in extra if crews and self._timing.clock else ():
+            if not any(crew.up(period.start, period.end) for crew in crews):
+                assert self._timing.clock
+                day = self._timing.clock.show(self._timing.clock.of_seconds(period.start))
+                notify(f"{self._prefix}nobody works in the shift of {day}; name a Shift beside it.")
+                break
         if ending:
             notify(f"{self._prefix}{listing(ending)} can run only on the dates that are listed.")
 
@@ -196,6 +207,9 @@ class Calendars:
         has_hours = any(sheet.cell(row, role) != "" for role in ("from", "to", "hours"))
         if not has_hours and periods and self._patterns:
             # A calendar of working days, beside weekly shifts that say which hours those have.
+            usual = Hours(tuple(period for own in self._periods.values() for period in own))
+            if not usual.up(*periods[0][:2]):
+                notify(f"{sheet.prefix}a working day on which no shift runs needs From and To.")
             return
         is_weekly = bool(days) or not (periods or re.search(r"\d\d", _when(sheet, row)))
         people = sheet.optional(row, "count", sheet.count)

@@ -104,7 +104,8 @@ class Columns:
             is_bracketed = column.by_values and not heading.whole.endswith(heading.bare)
             if is_timed or not (timed or (is_bracketed and word != heading.whole)):
                 return self._checked(Match(found.role, found.rank + penalty), heading)
-        return None
+        numbered = self._known.get(heading.bare.rstrip("0123456789"))
+        return numbered if numbered and self.roles[numbered.role].several else None
 
     def guess(self, cell: object, values: Sequence[Cell]) -> Match | None:
         """By the longest run of its words that is a known heading, if the values fit."""

@@ -14,7 +14,7 @@ from dmvo.io.mapping import Choice
 from dmvo.io.options import Hidden, listing, notify
 from dmvo.io.sheets.header import HEADER_SEARCH_ROWS, header_score
 from dmvo.io.sheets.headings import Columns
-from dmvo.io.sheets.rows import Row, as_cell, column_letters
+from dmvo.io.sheets.rows import Cell, Row, as_cell, column_letters
 from dmvo.problem.errors import DmvoError, shorten, unknown
 
 # What calamine does not tell of an .ods file.
@@ -148,7 +148,7 @@ class _CalamineSheet:
         last_row, last_column = self._sheet.end or (0, 0)
         require_within_limit((last_row + 1) * (last_column + 1), "cells")
         values = enumerate(self._sheet.to_python(skip_empty_area=False), start=1)
-        rows = (Row(number, list(map(as_cell, cells))) for number, cells in values)
+        rows = (Row(number, list(map(_calamine_cell, cells))) for number, cells in values)
         return [row for row in rows if row.filled]
 
     def merged(self) -> list[tuple[range, range]]:
@@ -159,6 +159,12 @@ class _CalamineSheet:
 
     def hidden(self, width: int) -> tuple[set[int], set[int]]:
         return set(), set()
+
+
+def _calamine_cell(value: object) -> Cell:
+    """It leaves an .ods file's lengths of a day or more as they are stored."""
+    length = isinstance(value, str) and re.fullmatch(r"PT(\d+)H(\d\d)M([\d.]+)S", value)
+    return ":".join(length.groups()) if length else as_cell(value)
 
 
 @contextmanager
