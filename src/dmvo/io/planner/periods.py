@@ -56,6 +56,8 @@ def shift_periods(sheet: Table, row: Row, timing: Timing) -> tuple[list[Period],
     start, dates = timing.clock.start, _dates(sheet, row, timing)
     is_stamped = _is_dated(sheet.cell(row, "from"))
     if is_stamped and not ("from" in sheet.times_of_day or ":" in str(sheet.cell(row, "hours"))):
+        if len(sheet.optional(row, "days", _weekdays_or_none) or ()) > 1:
+            raise sheet.error(row, "from", "beside weekdays, it must be a time of day like 06:00")
         begin, end = (timing.seconds(time) for time in window(sheet, row, timing))
         return [Period(begin, min(end, _LATEST), last=begin)], []
     days = _days(sheet, row, is_dated=bool(dates) or is_stamped)
@@ -155,6 +157,10 @@ def weekdays(cell: Cell) -> list[int]:
         else:
             days += known
     return days
+
+
+def _weekdays_or_none(cell: Cell) -> list[int] | None:
+    return None if is_date(cell) else weekdays(cell)
 
 
 def _group(word: str) -> range | None:
