@@ -10,7 +10,7 @@ from rich.console import Console, JustifyMethod
 from rich.table import Column, Table
 from rich.text import Text
 
-from dmvo.io.atomic import write_atomically
+from dmvo.io.atomic import write_atomically, writing
 from dmvo.problem.analysis import Kind
 from dmvo.problem.errors import DmvoError
 from dmvo.problem.instance import Instance
@@ -26,7 +26,13 @@ _WIDTH = 100_000
 
 def show(*lines: object) -> None:
     """Each is one line, whatever the names in it contain."""
-    print(*map(one_line, lines), sep="\n", flush=True)
+    with writing("standard output"):
+        print(*map(one_line, lines), sep="\n", flush=True)
+
+
+def show_json(text: str) -> None:
+    with writing("standard output"):
+        print(text, flush=True)
 
 
 def table(

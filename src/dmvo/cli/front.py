@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from dmvo.cli.display import live_progress, show, table
+from dmvo.cli.display import live_progress, show, show_json, table
 from dmvo.cli.old_plans import Situation
 from dmvo.cli.summary import search_line
 from dmvo.io.atomic import write_atomically
@@ -52,7 +52,7 @@ def hand_over(
             write_front(front, output)
     finally:
         if json:
-            print(front_json(front), flush=True)
+            show_json(front_json(front))
         else:
             show(*_summary(front, [source, *_flags(reading)], output))
     if chart:

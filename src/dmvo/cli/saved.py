@@ -42,9 +42,11 @@ def _judge(instance: Instance, tasks: Schedule) -> tuple[bool, list[str]]:
     from dmvo.cli.summary import measures_lines
     from dmvo.io.near_misses import other_base
     from dmvo.problem import checker
+    from dmvo.problem.history import as_run
 
     if not (violations := checker.check(instance, tasks)):
-        return True, [f"Feasible: makespan {tasks.makespan}", *measures_lines(instance, tasks)]
+        lines = measures_lines(as_run(instance, tasks), tasks)
+        return True, [f"Feasible: makespan {tasks.makespan}", *lines]
     if cause := other_base(instance, tasks):
         return False, [f"Infeasible as written: {cause}"]
     verdict = f"Infeasible: {len(violations)} violation{'s' * (len(violations) > 1)}"
@@ -70,7 +72,7 @@ def pick(
 
     Example: dmvo pick mk01 front.json --point 3 --output plan.xlsx --gantt plan.png
     """
-    from dmvo.cli.display import require_chart_rows, show
+    from dmvo.cli.display import require_chart_rows, show, show_json
     from dmvo.cli.old_plans import load_with_plan
     from dmvo.cli.summary import measures_lines
     from dmvo.io.atomic import write_atomically
@@ -86,12 +88,12 @@ def pick(
     instance, [(number, saved)] = case.instance, case.points.items()
     require_chart_rows(instance, gantt_rows, gantt)
     with located(front):
-        schedule = feasible(instance, saved, f"point {number}")
+        schedule = feasible(instance, list(saved), f"point {number}")
     facts = {"makespan": schedule.makespan, "objectives": measure(instance, schedule)}
     if output:
         write_plan(instance, schedule, facts, output)
     if json:
-        print(dumps(plan_document(instance, schedule, facts)), flush=True)
+        show_json(dumps(plan_document(instance, schedule, facts)))
     else:
         show(f"Point {number}: makespan {schedule.makespan}", *measures_lines(instance, schedule))
     if gantt:

@@ -1,11 +1,10 @@
 """`dmvo solve`"""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from dmvo.catalogue.fetch import find
 from dmvo.cli import inputs
 from dmvo.plotting import CHART_SUFFIXES
 from dmvo.problem.analysis import Kind
@@ -14,6 +13,9 @@ from dmvo.problem.measures import MEASURES
 from dmvo.problem.objectives import parse_front, parse_objective
 from dmvo.search.algorithms import ALGORITHMS, DEFAULT_ALGORITHM, find_algorithm
 from dmvo.workflow.messages import say
+
+if TYPE_CHECKING:
+    from dmvo.cli.old_plans import Situation
 
 GanttRows = Annotated[Kind, Option(help="What the chart has a row for.")]
 
@@ -56,7 +58,21 @@ def solve(
     ] = None,
     now: Annotated[
         str | None,
-        Option(help="Replan --initial at this date or time: what began before it stays."),
+        Option(help="Replan at this date or time, from the progress reported or from --initial."),
+    ] = None,
+    freeze: Annotated[
+        str | None,
+        Option(
+            metavar="TIME|all",
+            help="What --initial starts within this time from now, such as 8h, keeps its place.",
+        ),
+    ] = None,
+    just_in_time: Annotated[
+        str | None,
+        Option(
+            metavar="MARGIN",
+            help="Start orders as late as they can, to end this long before they are due.",
+        ),
     ] = None,
     output: Annotated[
         Path | None, Option("--output", "-o", help="Write the schedule: .csv, .json or .xlsx.")
@@ -71,9 +87,10 @@ def solve(
 
     Example: dmvo solve routing.xlsx --output plan.xlsx --gantt plan.png
     """
-    from dmvo.cli.display import live_progress, require_chart_rows, show, write_chart
-    from dmvo.cli.old_plans import Situation, best_point, load_with_plan
+    from dmvo.cli.display import live_progress, require_chart_rows, show, show_json, write_chart
+    from dmvo.cli.old_plans import best_point, load_with_plan
     from dmvo.cli.summary import summary
+    from dmvo.io.atomic import keep_a_copy
     from dmvo.io.results import result_json, write_result
 
     if front is not None and objective is not None:
@@ -82,18 +99,25 @@ def solve(
     changes = dict(map(_parameter, parameter or []))
     find_algorithm(algorithm).parameters(changes, front=bool(names))
     aim = parse_objective("makespan" if objective is None else objective)
+    if names and (freeze, just_in_time) != (None, None):
+        raise DmvoError("--freeze and --just-in-time make one plan, so they need an --objective.")
+    if freeze is not None and not initial:
+        raise DmvoError("--freeze needs the old plan as --initial.")
     require_safe(source, output, gantt)
-    if initial:
-        case = load_with_plan(source, initial, schedule_sheet, reading, now, replanning=True)
-    elif now is not None:
-        raise DmvoError("--now needs the old plan as --initial. For a new plan, use --start.")
-    else:
-        case = Situation(*find(source, **reading))
+    case = load_with_plan(source, initial, schedule_sheet, reading, now, replanning=True)
     require_chart_rows(case.instance, gantt_rows, gantt)
+    holding = _holding(case, freeze, just_in_time, reading)
+    replaces_initial = initial and output and output.exists() and output.samefile(initial)
+    if len(case.points) > 1 and (freeze is not None or case.now is not None or case.fixed):
+        raise DmvoError(f"{initial}: this is a front; take a plan from it with `dmvo pick`")
+    if len(case.points) > 1 and replaces_initial and not names:
+        raise DmvoError(f"{output}: this is the front, which one schedule would replace")
 
-    if case.plan is not None and case.now is None and not case.fixed:
+    if case.plan is not None and case.now is None and not case.fixed and freeze is None:
         with located(initial):
             case = case._replace(plan=best_point(case, aim))
+    if output and replaces_initial:
+        say(f"The result replaces {output}. The old one is kept as {keep_a_copy(output)}.")
     settings: dict[str, Any] = {"seed": seed, "time_limit": time_limit, "iterations": iterations}
     settings |= {"workers": workers, "parameters": changes}
     if names:
@@ -114,6 +138,7 @@ def solve(
             now=case.now,
             fixed=case.fixed,
             progress=progress,
+            **holding,
             **settings,
         )
     if result.stopped_by == "interrupt":
@@ -127,7 +152,7 @@ def solve(
             write_result(result, output)
     finally:
         if json:
-            print(result_json(result), flush=True)
+            show_json(result_json(result))
         else:
             show(*summary(case.instance, result, case.entry))
     if gantt:
@@ -147,6 +172,20 @@ def require_safe(source: str, output: Path | None, gantt: Path | None) -> None:
             is_a_sheet = path.parent.samefile(source) and kind_by_name(path.stem)
             if path.samefile(source) or (is_a_sheet and path.suffix.lower() == ".csv"):
                 raise DmvoError(f"{path}: this is the instance, which the result would replace")
+
+
+def _holding(
+    case: "Situation", freeze: str | None, margin: str | None, reading: dict[str, Any]
+) -> dict[str, Any]:
+    from dmvo.cli.old_plans import length_given
+
+    found: dict[str, Any] = {}
+    if freeze is not None:
+        is_all = freeze.strip().casefold() == "all"
+        found["freeze"] = "all" if is_all else length_given(freeze, "--freeze", case, reading)
+    if margin is not None:
+        found["just_in_time"] = length_given(margin, "--just-in-time", case, reading)
+    return found
 
 
 def _parameter(setting: str) -> tuple[str, Any]:

@@ -44,7 +44,7 @@ def summary(instance: Instance, result: Result, entry: Entry | None) -> list[str
             if occupancy
             else []
         ),
-        *(change_lines(instance, result.objective, result.changes) if result.changes else []),
+        *change_lines(result),
         f"{_title(result.objective):<12} {result.value}{unit_of(instance, result.objective.name)}",
         *_bound(result),
         *([f"Best known   {best_known}"] if best_known else []),

@@ -4,14 +4,13 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from dmvo.io.atomic import write_atomically
+from dmvo.io.atomic import write_atomically, writing
 from dmvo.io.exact_json import dumps
 from dmvo.io.options import notify
-from dmvo.io.plans.tables import BALANCED, POINT, SCHEDULE_SHEET
+from dmvo.io.plans.tables import BALANCED, POINT, SCHEDULE_SHEET, undated_rows
 from dmvo.io.results import dated, dated_rows, plan_document, search_facts
 from dmvo.io.sheets.delimited import format_csv
 from dmvo.problem.front import Front
-from dmvo.problem.schedule import COLUMNS
 
 _SHEET_ROWS = 2**20
 
@@ -38,7 +37,8 @@ def write_front(front: Front, path: Path) -> None:
     if suffix == ".json":
         data = (front_json(front) + "\n").encode()
     elif suffix == ".xlsx":
-        data = _workbook(front)
+        with writing(path):
+            data = _workbook(front)
     else:
         data = format_csv(_tasks(front, front.objectives))
     write_atomically(path, data)
@@ -58,7 +58,7 @@ def _tasks(front: Front, objectives: Sequence[str]) -> Iterator[list[Any]]:
     balanced = front.balanced
     for place, (values, schedule) in enumerate(front):
         plan = dated(front.instance, schedule)
-        header, *rows = dated_rows(plan) if plan else [COLUMNS, *(t.row() for t in schedule)]
+        header, *rows = dated_rows(plan) if plan else undated_rows(schedule)
         if place == 0:
             yield [POINT, BALANCED, *objectives, *header]
         start = [*_mark(place, balanced), *(values[name] for name in objectives)]

@@ -9,6 +9,7 @@ from itertools import product
 from dmvo.io.numerals import digits, without_noise
 from dmvo.io.options import notify
 from dmvo.problem.checker import check
+from dmvo.problem.history import has_a_past
 from dmvo.problem.instance import Instance, Name
 from dmvo.problem.schedule import Schedule, Task
 from dmvo.problem.times import Time
@@ -55,7 +56,7 @@ def without_rounding_errors(instance: Instance, schedule: Schedule) -> Schedule:
     """The schedule itself, unless only the last digits of binary arithmetic make it infeasible."""
     times = (time for task in schedule for time in (task.start, task.end))
     is_noisy = any(not isinstance(time, int) and digits(time) >= _NOISY_DIGITS for time in times)
-    if not is_noisy or not check(instance, schedule):
+    if not is_noisy or has_a_past(instance, schedule) or not check(instance, schedule):
         return schedule
     durations = {
         (job.name, step.name, machine): duration

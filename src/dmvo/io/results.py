@@ -5,22 +5,33 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from dmvo.io.atomic import write_atomically
+from dmvo.io.atomic import write_atomically, writing
 from dmvo.io.exact_json import dumps
-from dmvo.io.plans.tables import SCHEDULE_SHEET, SUMMARY_SHEET, DatedPlan, changes_table
+from dmvo.io.plans.tables import (
+    REPORTED,
+    SCHEDULE_SHEET,
+    SUMMARY_SHEET,
+    DatedPlan,
+    actuals_of,
+    changes_table,
+    key_in_json,
+    undated_rows,
+)
 from dmvo.io.sheets.delimited import format_csv
 from dmvo.problem.changes import Changes
 from dmvo.problem.clock import Clock
 from dmvo.problem.instance import Instance
 from dmvo.problem.measures import MEASURES, measure
+from dmvo.problem.progress import key_of
 from dmvo.problem.result import Result, Search
-from dmvo.problem.schedule import COLUMNS, Schedule, Task
+from dmvo.problem.schedule import RESOURCE_COLUMNS, Schedule, Task
 
 OUTPUT_SUFFIXES = (".csv", ".json", ".xlsx")
+_TIMES = "start", "end", "actual_start", "actual_end"
 
 
 def schedule_csv(schedule: Schedule) -> bytes:
-    return format_csv(_rows(schedule, None))
+    return format_csv(undated_rows(schedule))
 
 
 def result_json(result: Result) -> str:
@@ -60,18 +71,18 @@ def plan_document(
     facts: dict[str, Any],
     changes: Changes | None = None,
 ) -> dict[str, Any]:
-    rows = [dict(zip(COLUMNS, task.row(), strict=True)) for task in schedule]
-    if changes:
-        facts = {
-            **facts,
-            "changes": _changes_document(changes, instance.clock if instance else None),
-        }
-        for row in (
-            row for row, marked in zip(rows, _marks(schedule, changes), strict=True) if marked
-        ):
+    rows = [dict(zip(schedule.columns, row, strict=True)) for row in schedule.rows()]
+    fixed, actuals = set(changes.fixed if changes else ()), actuals_of(schedule)
+    for row, task in zip(rows, schedule, strict=True):
+        if (task.job, task.operation) in fixed:
             row["fixed"] = True
+        if actual := actuals.get(key_of(task)):
+            told = {key_in_json(name): getattr(actual, part) for part, name in REPORTED.items()}
+            row |= {key: value for key, value in told.items() if value is not None}
+    if changes:
+        facts = {**facts, "changes": _changes_document(changes, instance and instance.clock)}
     document, plan = {**facts, "schedule": rows}, dated(instance, schedule, changes)
-    return _with_dates(document, plan) if plan else document
+    return _with_dates(document, plan, schedule) if plan else document
 
 
 def write_plan(
@@ -82,17 +93,21 @@ def write_plan(
     changes: Changes | None = None,
 ) -> None:
     """Write the format that the suffix names, which is one of OUTPUT_SUFFIXES."""
-    plan = dated(instance, schedule, changes)
-    if path.suffix.lower() == ".json":
-        data = (dumps(plan_document(instance, schedule, facts, changes)) + "\n").encode()
-    elif path.suffix.lower() != ".xlsx":
-        data = format_csv(dated_rows(plan) if plan else _rows(schedule, changes))
-    elif plan:
-        data = _plan_workbook(plan)
-    else:
-        from dmvo.io.sheets.printable import format_workbook
+    suffix = path.suffix.lower()
+    plan = None if suffix == ".json" else dated(instance, schedule, changes)
+    # A workbook is put together in temporary files.
+    with writing(path):
+        if suffix == ".json":
+            data = (dumps(plan_document(instance, schedule, facts, changes)) + "\n").encode()
+        elif suffix != ".xlsx":
+            data = format_csv(dated_rows(plan) if plan else undated_rows(schedule, changes))
+        elif plan:
+            data = _plan_workbook(plan)
+        else:
+            from dmvo.io.sheets.printable import PrintableBook
 
-        data = format_workbook(SCHEDULE_SHEET, _rows(schedule, changes))
+            (book := PrintableBook()).add(SCHEDULE_SHEET, undated_rows(schedule, changes))
+            data = book.to_bytes()
     write_atomically(path, data)
 
 
@@ -104,33 +119,20 @@ def dated(
     return None
 
 
-def _rows(schedule: Schedule, changes: Changes | None) -> list[tuple[Any, ...]]:
-    """Rows that were fixed stay so for the next replanning."""
-    if not (changes and changes.fixed):
-        return [COLUMNS, *(task.row() for task in schedule)]
-    marked = zip(schedule, _marks(schedule, changes), strict=True)
-    return [(*COLUMNS, "fixed"), *((*task.row(), "yes" * fixed) for task, fixed in marked)]
-
-
-def _marks(schedule: Schedule, changes: Changes) -> list[bool]:
-    fixed = set(changes.fixed)
-    return [(task.job, task.operation) in fixed for task in schedule]
-
-
 def _plan_workbook(plan: DatedPlan) -> bytes:
     from dmvo.io.plans.answers import add_answers
     from dmvo.io.sheets.printable import PrintableBook
 
     book, orders = PrintableBook(), plan.orders()
-    book.add(SCHEDULE_SHEET, plan.schedule())
+    book.add(SCHEDULE_SHEET, plan.schedule(to_fill_in=True))
     book.add("orders", orders, marked={place for place, row in enumerate(orders) if row[-1]})
     book.add(SUMMARY_SHEET, _summary(plan))
-    if plan.changes:
+    if plan.changes and plan.changes.has_old_plan:
         book.add("changes", changes_table(plan.changes, plan.clock))
     add_answers(book, plan.outcome, plan.clock, plan.changes.now if plan.changes else 0)
-    for machine, rows in plan.work_lists().items():
+    for name, rows in plan.work_lists():
         # Locked without a password: an edit here would be lost, as only the schedule is read back.
-        book.add(str(machine), rows, title=f"Work list: {machine}", locked=True)
+        book.add(str(name), rows, title=f"Work list: {name}", locked=True)
     return book.to_bytes()
 
 
@@ -148,6 +150,10 @@ def _summary(plan: DatedPlan) -> list[list[Any]]:
             "to pin a row",
             "On the schedule sheet, set its machine and start, and put yes under fixed.",
         ],
+        [
+            "to report progress",
+            "On the schedule sheet, fill in actual start and actual end, or quantity done.",
+        ],
     ]
 
 
@@ -158,12 +164,13 @@ def dated_rows(plan: DatedPlan) -> list[list[Any]]:
     return [[*header, *facts], *([*row, *facts.values()] for row in rows)]
 
 
-def _with_dates(document: dict[str, Any], plan: DatedPlan) -> dict[str, Any]:
+def _with_dates(document: dict[str, Any], plan: DatedPlan, schedule: Schedule) -> dict[str, Any]:
     def date(time: Any) -> str | None:
         return None if time is None else _iso(plan.clock.date(time))
 
     late = {job.name: past for job, past in plan.outcome.late}
-    facts = {key.replace(" ", "_"): _iso(value) for key, value in plan.facts().items()}
+    work = {key_of(one.task): one.duration for one in plan.outcome.placed}
+    facts = {key_in_json(key): _iso(value) for key, value in plan.facts().items()}
     return {
         **{key: value for key, value in document.items() if key != "schedule"},
         **facts,
@@ -181,8 +188,9 @@ def _with_dates(document: dict[str, Any], plan: DatedPlan) -> dict[str, Any]:
             for job, end in plan.outcome.completions
         ],
         "schedule": [
-            {**row, "start_date": date(row["start"]), "end_date": date(row["end"])}
-            for row in document["schedule"]
+            {**row, "work": work[key_of(task)]}
+            | {f"{key}_date": date(row[key]) for key in _TIMES if key in row}
+            for row, task in zip(document["schedule"], schedule, strict=True)
         ],
     }
 
@@ -195,7 +203,10 @@ def _changes_document(changes: Changes, clock: Clock | None) -> dict[str, Any]:
     def place(task: Task) -> dict[str, Any]:
         times = {"start": task.start, "end": task.end}
         dates = {f"{key}_date": clock.date(t).isoformat() for key, t in times.items() if clock}
-        return {"machine": task.machine, **times, **dates}
+        held = {
+            kind: name for kind in RESOURCE_COLUMNS if (name := getattr(task, kind)) is not None
+        }
+        return {"machine": task.machine, **held, **times, **dates}
 
     def named(task: Task) -> dict[str, Any]:
         return {"job": task.job, "operation": task.operation}
@@ -211,5 +222,8 @@ def _changes_document(changes: Changes, clock: Clock | None) -> dict[str, Any]:
         },
         "added": list(map(named, changes.added)),
         "dropped": list(map(named, changes.dropped)),
+        "running": list(map(named, changes.running)),
+        "frozen": [{"job": job, "operation": step} for job, step in changes.frozen],
+        "frozen_until": changes.frozen_until,
         "notes": changes.notes,
     }

@@ -24,9 +24,11 @@ from dmvo.problem.changes import Changes
 from dmvo.problem.checker import check
 from dmvo.problem.clock import Clock
 from dmvo.problem.errors import DmvoError, unknown
+from dmvo.problem.history import as_run
 from dmvo.problem.instance import Instance, Name
 from dmvo.problem.measures import MEASURES
 from dmvo.problem.outcome import Outcome
+from dmvo.problem.progress import as_plan
 from dmvo.problem.resources import Calendar, Window
 from dmvo.problem.result import Result
 from dmvo.problem.schedule import Schedule, Task
@@ -127,13 +129,13 @@ def subject(
     """The schedule to draw, its shop if that is known, and what replanning made of it."""
     if isinstance(given, Result) and instance in (None, given.instance):
         return given.schedule, given.instance, given.changes
-    schedule = given.schedule if isinstance(given, Result) else Schedule(given)
+    schedule = given.schedule if isinstance(given, Result) else as_plan(given)
     if instance and (violations := check(instance, schedule)):
         raise DmvoError(
             f"The schedule does not fit the instance: {violations[0]}. "
             "Leave the instance out to draw it as it is."
         )
-    return schedule, instance, None
+    return schedule, instance and as_run(instance, schedule), None
 
 
 def lay_out(

@@ -1,6 +1,7 @@
 """How a new plan differs from the old one."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from dmvo.problem.names import Name
@@ -38,6 +39,10 @@ class Changes:
     # What has begun by `now`. These rows are history, and need not keep the shop's rules.
     done: tuple[Task, ...] = ()
     running: tuple[Task, ...] = ()
+    # When each running one lets its operator go.
+    released: Mapping[Task, Time] = field(default_factory=dict, repr=False, hash=False)
+    # By (job, operation), the pieces left to make, where scrap or progress has made them fewer.
+    pieces: Mapping[tuple[Name, Name], Time] = field(default_factory=dict, repr=False, hash=False)
     # The (job, operation) that a freeze has held on their machines, and the end of its period.
     frozen: tuple[tuple[Name, Name], ...] = ()
     frozen_until: Time | None = None

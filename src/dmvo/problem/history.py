@@ -6,7 +6,7 @@ from dataclasses import replace
 from dmvo.problem.instance import Instance
 from dmvo.problem.past import Past
 from dmvo.problem.precedence import in_order
-from dmvo.problem.progress import Plan, as_plan, combined, key_of, title_of
+from dmvo.problem.progress import Actual, Plan, as_plan, combined, key_of, title_of
 from dmvo.problem.reports import reported_past, rows_by_place
 from dmvo.problem.schedule import Schedule, Task
 from dmvo.problem.times import Time
@@ -21,14 +21,19 @@ def past_of(instance: Instance, schedule: Schedule) -> tuple[Past, list[str]]:
     """The past as a plan has it, and where the plan contradicts what is known of that."""
     plan, rows = as_plan(schedule), rows_by_place(instance, schedule)
     if actuals := combined(plan.actuals, instance.actuals):
-        times = [time for one in actuals for time in (one.start, one.end) if time is not None]
-        now = max([plan.now or 0, *times])
+        times = (time for one in actuals for time in (one.start, None if one.ends_by else one.end))
+        now = max([plan.now or 0, *filter(None, times)])
+        actuals = [_over_by(one, now) for one in actuals]
         past = reported_past(instance, now, actuals, plan)
         faults = list(_adopt_reported(past, rows, is_current=now == plan.now))
     else:
         past = Past(instance, plan.now or 0)
         faults = list(_adopt_followed(past, rows, plan))
     return past, [*faults, *_intrusions(past, rows)]
+
+
+def _over_by(actual: Actual, now: Time) -> Actual:
+    return replace(actual, end=min(actual.end or 0, now)) if actual.ends_by else actual
 
 
 def as_run(instance: Instance, schedule: Schedule) -> Instance:
@@ -51,9 +56,9 @@ def _adopt_reported(past: Past, rows: Mapping[int, Task], is_current: bool) -> I
             yield f"{title_of(row)} is on machine {row.machine}, but ran on {fact.machine}"
         elif actual.start is not None and _differ(past, row.start, actual.start):
             yield f"{title_of(row)} starts at {when(row.start)}, but began at {when(actual.start)}"
-        elif actual.end is not None and _differ(past, row.end, actual.end):
+        elif actual.end is not None and not actual.ends_by and _differ(past, row.end, actual.end):
             yield f"{title_of(row)} ends at {when(row.end)}, but ended at {when(actual.end)}"
-        elif is_current or actual.done is not None:
+        elif actual.end is None and (is_current or actual.done is not None):
             yield from _too_soon(past, row, fact.end)
         _adopt(past, place, row)
 

@@ -30,6 +30,8 @@ class Past:
         self.work: dict[int, Time] = {}
         self.released: dict[int, Time] = {}
         self.actuals: dict[int, Actual] = {}
+        # The pieces left to make, where they are not the whole lot.
+        self.pieces: dict[int, Time] = {}
         self.prepared: dict[Name, Prepared] = {}
         self.notes: list[str] = []
         self._machines = {name: shop.machine(name) for name in shop.machines}

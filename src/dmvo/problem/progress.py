@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple
 
+from dmvo.problem.clock import SECONDS, Clock
 from dmvo.problem.errors import DmvoError, located, shorten, unknown
 from dmvo.problem.jobs import Operation
 from dmvo.problem.names import Name
@@ -29,6 +30,8 @@ class Actual:
     tool: Name | None = None
     # Its place in a file, for messages.
     source: str = field(default="", compare=False)
+    # Whether only the day of its end is known, so that `end` is the latest that it can be.
+    ends_by: bool = field(default=False, compare=False)
 
     def __str__(self) -> str:
         return f"{self.source}: " * bool(self.source) + title_of(self)
@@ -36,6 +39,10 @@ class Actual:
     @property
     def has_begun(self) -> bool:
         return self.start is not None or self.end is not None or bool(self.done or self.scrap)
+
+    def ending_that_day(self, clock: Clock) -> "Actual":
+        """Of one whose `end` is a date without a time."""
+        return replace(self, end=(self.end or 0) + clock.of_seconds(SECONDS["d"]), ends_by=True)
 
 
 class Lot(NamedTuple):
@@ -133,4 +140,8 @@ def _added_up(parts: list[Actual]) -> Actual:
 
 
 def _updated(old: Actual, new: Actual) -> Actual:
-    return replace(old, **{name: value for name, value in vars(new).items() if value is not None})
+    told = {name: value for name, value in vars(new).items() if value is not None}
+    if old.done and new.done is not None and new.end is None:
+        # Either may be yesterday's count.
+        told["done"] = max(old.done, new.done)
+    return replace(old, **told)

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from itertools import pairwise
 
+from dmvo.problem.clock import SECONDS
 from dmvo.problem.errors import DmvoError, unknown
 from dmvo.problem.instance import Instance
 from dmvo.problem.names import Name
@@ -81,14 +82,17 @@ class _Reports:
     def _match(self, actuals: Iterable[Actual]) -> None:
         shop, places, when = self._shop, places_of(self._shop), self._shop.when
         jobs = {str(job.name): job for job in shop.jobs}
+        day = shop.clock.of_seconds(SECONDS["d"]) if shop.clock else 0
         for actual in actuals:
+            if actual.ends_by and 0 < (actual.end or 0) - self._now <= day:
+                actual = replace(actual, end=self._now)
             start, end = actual.start, actual.end
             if start is not None and end is not None and end < start:
                 raise DmvoError(f"{actual} ends at {when(end)}, before its start at {when(start)}")
             for verb, time in ("starts", start), ("ends", end):
                 if time is not None and time > self._now:
                     raise DmvoError(
-                        f"{actual} {verb} at {when(time)}, after now, {when(self._now)}"
+                        f"{actual} {verb} at {when(time)}, which is after now, {when(self._now)}"
                     )
             if (place := places.get(key_of(actual))) is not None:
                 self._actuals[place] = actual
@@ -106,12 +110,13 @@ class _Reports:
             if not (lot := shop.lots.get(job.name)):
                 if actual and (actual.scrap or (actual.done and actual.end is None)):
                     self._note(
-                        "quantity", actual, "has no order quantity, so its pieces are ignored"
+                        "quantity", actual, "counts pieces, but its job has no quantity"
                     )
                 continue
             before = (good[p] for p in shop.predecessors[place] if shop.steps[p][0] is job)
             count = pieces[place] = min(before, default=lot.quantity)
             if count != lot.quantity:
+                self.past.pieces[place] = count
                 self.past.operations[place] = lot.operation(step.name, count, bool(count))
             good[place] = max(0, count - ((actual and actual.scrap) or 0))
             if not actual:
@@ -163,10 +168,11 @@ class _Reports:
         elif actual and actual.end is None and not old and len(step.options) > 1:
             self._note("no machine", given, f"names no machine, and is taken to run on {machine}")
         old = old if old and old.machine == machine else None
-        operator = (
-            _spelt(given.operator, shop.operators) if given.operator else old and old.operator
-        )
-        tool = _spelt(given.tool, shop.tools) if given.tool else old and old.tool
+        operator, tool = (old.operator, old.tool) if old else (None, None)
+        if given.operator is not None:
+            operator = _spelt(given.operator, shop.operators)
+        if given.tool is not None:
+            tool = _spelt(given.tool, shop.tools)
         start, end = given.start, done_by if given.end is None else given.end
         task = TaskWithResources(job.name, step.name, machine, end, end, operator, tool)
         if actual and start is None:
@@ -190,7 +196,7 @@ class _Reports:
             done = past.worked_as_planned(place, old, work)
         left = max(0, standard - done)
         if (pieces := self._left(place)) is not None:
-            count = self._pieces[place]
+            count, past.pieces[place] = self._pieces[place], pieces
             bare = self._shop.lots[job.name].operation(step.name, count, False)
             rest = share_of(past.standard(place, task, bare), pieces, count)
             # Until the first piece is done, the setup may still be under way.

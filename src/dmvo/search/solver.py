@@ -14,6 +14,7 @@ from dmvo.problem.front import Front
 from dmvo.problem.instance import Instance
 from dmvo.problem.measures import measure
 from dmvo.problem.objectives import Objective, parse_front, parse_objective
+from dmvo.problem.progress import Plan
 from dmvo.problem.result import Point, Result
 from dmvo.problem.schedule import Schedule
 from dmvo.problem.times import Time
@@ -23,7 +24,7 @@ from dmvo.search.core.compiling import compiled_module, is_compiled
 from dmvo.search.core.parameters import Parameters
 from dmvo.search.core.run import Run, watched
 from dmvo.search.metering import budget_left, count_search, off_the_clock
-from dmvo.search.replanning.replan import replan
+from dmvo.search.replanning.replan import Request, postponed, replan
 from dmvo.search.results import as_front, exact_values, facts_of, feasible, front_of, result_of
 
 Progress = Callable[[Point], None]
@@ -53,6 +54,9 @@ def solve(
     initial: Iterable[Any] | None = None,
     now: Any = None,
     fixed: Iterable[Any] = (),
+    actuals: Any = None,
+    freeze: Any = None,
+    just_in_time: Any = None,
     parameters: Mapping[str, Any] | None = None,
     progress: Progress | None = None,
 ) -> Result:
@@ -72,21 +76,31 @@ def solve(
 
     With `now` or `fixed`, `initial` is an old plan, which need not fit the shop any more.
     What began before `now` stays, as do the (job, operation) pairs in `fixed`, and the rest
-    moves only for a gain. `result.changes` says what moved.
+    moves only for a gain. `result.changes` says what moved. `actuals` reports what really
+    happened, and `freeze` holds still what the old plan starts within that time, or "all".
+
+    With `just_in_time`, jobs then start as late as they can, to end that long before they are due.
     """
     check_arguments(instance, seed, parameters)
     budget = {"time_limit": time_limit, "iterations": iterations, "evaluations": evaluations}
     settings = _settings(algorithm, parameters, front=False, workers=workers, **budget)
     aim = parse_objective(objective)
     aim.require_data(instance)
-    if now is not None or fixed:
+    request = Request(initial, now, fixed, actuals, freeze, just_in_time)
+    if request.is_replanning(instance):
 
-        def searching(packing: Packing, settings: Parameters, start: Schedule) -> Result:
-            return search(packing, algorithm, settings, int(seed), start, progress)
+        def searching(
+            packing: Packing, settings: Parameters, start: Schedule, shown: Progress | None
+        ) -> Result:
+            return search(packing, algorithm, settings, int(seed), start, shown)
 
-        return replan(instance, aim, settings, searching, rows=initial, now=now, fixed=fixed)
-    given = None if initial is None else feasible(instance, initial, "The initial schedule")
-    return search(Packing(instance, aim), algorithm, settings, int(seed), given, progress)
+        return replan(instance, aim, settings, searching, request, progress)
+    margin = request.margin(instance)
+    # Without now, all is planned anew, so no row is excused as the past.
+    rows = list(initial) if isinstance(initial, Plan) else initial
+    given = None if rows is None else feasible(instance, rows, "The initial schedule")
+    found = search(Packing(instance, aim), algorithm, settings, int(seed), given, progress)
+    return postponed(found, margin)
 
 
 def solve_front(

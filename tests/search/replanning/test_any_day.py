@@ -6,16 +6,17 @@ from dataclasses import replace
 from decimal import Decimal
 
 import pytest
-from shops import after_uptime, all_schedules, random_shop
+from shops import after_uptime, all_schedules, random_crewed_shop, random_shop
 
 from dmvo import DmvoError, Instance, Job, Machine, check, solve
 from dmvo.problem.commitments import Commitments
 from dmvo.problem.generator import generate
 from dmvo.problem.measures import MEASURES, measure
+from dmvo.problem.outcome import Outcome
 from dmvo.problem.precedence import in_order
-from dmvo.problem.timing import earliest_schedule
+from dmvo.problem.timing import earliest_schedule, mode_of
+from dmvo.search.replanning.minimise_deviation import with_waits
 from dmvo.search.replanning.old_plan import OldPlan
-from dmvo.search.replanning.waiting import with_waits
 
 
 def any_plan(shop, rng, unit=1):
@@ -46,7 +47,7 @@ def bad_day(shop, plan, now, rng, unit=1):
         machines[hit] = replace(machines[hit], down=[*machines[hit].down, window])
     if rng.random() < 0.3:
         jobs = [replace(job, due=rng.randint(0, 25) * unit) for job in jobs]
-    return Instance(jobs, machines, transport=shop.transport), plan
+    return shop.changed(jobs=jobs, machines=machines), plan
 
 
 def expected_commitments(shop, plan, now, pins):
@@ -102,14 +103,14 @@ def replanned_tiny_shop(seed, algorithm, **budget):
             shop, algorithm, objective=objective, initial=plan, now=now, fixed=fixed, **budget
         )
     except DmvoError as error:
-        is_due = ("is fixed at" in str(error) and not possible) or "stays in the shop" in str(error)
+        is_due = "is fixed at" in str(error) and not possible
         return "refused" if is_due else "worse"
 
     def rank(schedule):
         moved = sum(schedule[p].row()[2:4] != task.row()[2:4] for p, task in old.items())
         return measure(shop, schedule)[objective], moved
 
-    assert check(shop, result.schedule) == []
+    assert check(shop, list(result.schedule)) == []
     starts = {place: task.start for place, task in enumerate(result.schedule)}
     assert result.schedule in all_schedules(shop, kept, starts)
     assert rank(result.schedule) == (result.value, len(result.changes.moved))
@@ -120,6 +121,7 @@ def replanned_tiny_shop(seed, algorithm, **budget):
     return "least change" if len(result.changes.moved) == fewest else "more change"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("algorithm", "budget"), [("dmvo-ts", {"iterations": 3000}), ("cpsat", {"time_limit": 60})]
 )
@@ -165,7 +167,7 @@ def test_larger_shops_keep_what_has_begun(algorithm):
         result = solve(shop, algorithm, objective=objective, iterations=2, initial=plan, now=now)
         begun = {p: (t.machine, t.start) for p, t in enumerate(result.schedule) if t.start < now}
         assert begun == expected_commitments(shop, plan, now, []).fixed
-        assert check(shop, result.schedule) == []
+        assert check(shop, list(result.schedule)) == []
         assert result.changes.after <= result.changes.repaired
 
 
@@ -199,3 +201,100 @@ def test_a_breakdown_in_a_shop_with_room_moves_few_operations():
     assert result.value == 0
     assert {move.old.job for move in result.changes.moved} <= hit
     assert result.changes.moved
+
+
+def crewed_day(seed, operations=14):
+    rng = random.Random(seed)
+    shop = random_crewed_shop(seed, operations=operations)
+    plan = any_plan(shop, rng)
+    return rng, shop, plan, rng.randint(0, max(task.start for task in plan))
+
+
+def quickly(shop, rng, **more):
+    return solve(shop, "dmvo", objective=any_objective(shop, rng), iterations=1, **more)
+
+
+@pytest.mark.slow
+def test_an_unchanged_shop_with_crews_keeps_its_people_unless_there_is_a_gain():
+    without_gain = 0
+    for seed in range(40):
+        rng, shop, plan, now = crewed_day(seed)
+        result = quickly(shop, rng, initial=plan, now=now)
+        assert check(shop, list(result.schedule)) == []
+        assert result.changes.after <= result.changes.before
+        assert (list(result.schedule) == plan) == (result.changes.after == result.changes.before)
+        assert list(quickly(shop, rng, initial=plan, now=now, freeze="all").schedule) == plan
+        without_gain += list(result.schedule) == plan
+    assert without_gain > 5
+
+
+@pytest.mark.slow
+def test_frozen_work_keeps_its_machine_and_slips_no_further_than_if_all_were_pushed():
+    slipped = 0
+    for seed in range(60):
+        rng, shop, plan, _ = crewed_day(seed)
+        name, start = rng.choice(shop.machines), rng.randint(0, 10)
+        machines = [
+            replace(one, down=[*one.down, (start, start + 6)]) if one.name == name else one
+            for one in map(shop.machine, shop.machines)
+        ]
+        today = shop.changed(machines=machines)
+        result = quickly(today, rng, initial=plan, now=0, freeze=15)
+        assert check(today, list(result.schedule)) == []
+        starts = [task.start for task in plan]
+        modes = [mode_of(shop, place, task) for place, task in enumerate(plan)]
+        pushed = earliest_schedule(today, modes, in_order(shop.predecessors, starts), starts=starts)
+        is_plain = "setups" not in shop.rules and "loads" not in shop.rules
+        for old, new, latest in zip(plan, result.schedule, pushed, strict=True):
+            if old.start < 15:
+                assert new.machine == old.machine
+                assert old.start <= new.start <= (latest.start if is_plain else new.start)
+                slipped += new.start > old.start
+    assert slipped > 20
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("unit", [1, Decimal("0.25")])
+def test_just_in_time_keeps_every_rule_and_ends_no_job_later_than_it_may(unit):
+    later = 0
+    for seed in range(60):
+        shop = random_crewed_shop(seed, operations=14, unit=unit)
+        shop = shop.changed(jobs=[replace(job, due=job.due and 4 * job.due) for job in shop.jobs])
+        early, late = (
+            solve(shop, "dmvo", iterations=1, just_in_time=margin).schedule
+            for margin in (None, 2 * unit)
+        )
+        assert check(shop, late) == []
+        ends = zip(Outcome(shop, early).completions, Outcome(shop, late).completions, strict=True)
+        for (job, before), (_, after) in ends:
+            assert after <= max(before, (job.due or 0) - 2 * unit)
+        assert all(new.start >= old.start for old, new in zip(early, late, strict=True))
+        later += early != late
+    assert later > 40
+
+
+@pytest.mark.slow
+def test_no_reports_are_too_wild_to_be_kept():
+    for seed in range(80):
+        rng, shop, plan, now = crewed_day(seed)
+        actuals = []
+        for task in rng.sample(plan, rng.randint(1, 8)):
+            start, end = sorted(rng.randint(0, now) for _ in range(2))
+            machine = rng.choice([task.machine, task.machine, *shop.machines, "elsewhere"])
+            told = {"machine": machine, "start": start, "end": rng.choice([end, None])}
+            actuals.append({"job": task.job, "operation": task.operation, **told})
+        more = rng.choice([{}, {"initial": plan}, {"initial": plan, "freeze": 10}])
+        result = quickly(shop, rng, now=now, actuals=actuals, **more)
+        rows = {(task.job, task.operation): task for task in result.schedule}
+        for one in actuals:
+            row = rows[one["job"], one["operation"]]
+            assert (row.machine, row.start) == (one["machine"], one["start"])
+            assert one["end"] in (None, row.end)
+        begun = {*result.changes.done, *result.changes.running}
+        assert all(task.start >= now for task in result.schedule if task not in begun)
+        assert check(shop, result.schedule) == []
+        assert result.lower_bound <= result.value == result.trace[-1].value
+        # Without the past's excuse, whatever is wrong concerns an operation that has begun.
+        titles = [f"job {task.job} operation {task.operation} " for task in begun]
+        for fault in check(result.instance, list(result.schedule)):
+            assert any(title in f"{fault} " for title in titles), fault

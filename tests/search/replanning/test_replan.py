@@ -3,11 +3,11 @@ from datetime import datetime
 
 import pytest
 
-from dmvo import DmvoError, Instance, Job, Machine, Operation, Schedule, solve
+from dmvo import DmvoError, Instance, Job, Machine, Operation, Schedule, check, solve
 from dmvo.problem.clock import Clock
 from dmvo.problem.commitments import Commitments, Prepared
 from dmvo.problem.generator import generate
-from dmvo.search.replanning.committing import breaches
+from dmvo.search.replanning.pins import breaches
 
 PLAN = [
     ("A", 1, "saw", 0, 4),
@@ -122,7 +122,11 @@ def moved(place, **changes):
 @pytest.mark.parametrize(
     ("instance", "plan", "arguments", "message"),
     [
-        (shop(), None, {"now": 1}, "needs the old plan as initial"),
+        (shop(), None, {"fixed": [("A", 1)]}, "needs the old plan as initial"),
+        (shop(), None, {"now": 1, "freeze": 2}, "needs the old plan as initial"),
+        (shop(), PLAN, {"freeze": "soon"}, "freeze 'soon' is not a number"),
+        (shop(), PLAN, {"now": datetime(2027, 1, 7)}, "the shop has no dates"),
+        (shop(), PLAN, {"just_in_time": 0}, "needs due dates"),
         (shop(), PLAN, {"now": -1}, "negative now -1"),
         (shop(), PLAN, {"now": "soon"}, "now 'soon' is not a number"),
         (shop(), PLAN, {"fixed": [("Bb", 1)]}, "fixed: Unknown job 'Bb'. Did you mean 'B'"),
@@ -162,11 +166,52 @@ def test_what_cannot_be_kept_is_explained(instance, plan, arguments, message):
         replanned(instance, plan, **arguments)
 
 
-def test_a_past_that_needs_a_cancelled_order_says_so():
+def test_a_past_that_needed_a_cancelled_order_stays_as_it_was():
     instance = Instance({"A": [{"oven": 2}], "B": [{"oven": 2}]}, [OVEN])
     plan = [("A", 1, "oven", 0, 2), ("Z", 1, "oven", 2, 3), ("B", 1, "oven", 3, 5)]
-    with pytest.raises(DmvoError, match="unless job Z, which ran before it, stays in the shop"):
-        replanned(instance, plan, now=4)
+    result = replanned(instance, plan, now=4)
+    assert rows(result) == [plan[0], plan[2]]
+    assert check(instance, result.schedule) == []
+
+
+def test_times_that_the_search_has_to_round_stay_exact():
+    instance = Instance([[{"M": 10**15}], [{"M": 1}]])
+    plan = [(1, 1, "M", 1, 10**15 + 1), (2, 1, "M", 0, 1)]
+    for more in {"now": 5 * 10**14}, {"now": 1}, {"fixed": [(1, 1), (2, 1)]}, {"freeze": "all"}:
+        assert rows(replanned(instance, plan, **more)) == plan
+
+
+def test_longer_times_leave_finished_work_alone_and_lengthen_what_is_running():
+    jobs = [Job("A", [{"saw": 9}, {"mill": 5}]), Job("B", [{"saw": 1}]), Job("C", [{"lathe": 7}])]
+    result = replanned(Instance(jobs), now=6)
+    assert rows(result) == [PLAN[0], ("A", 2, "mill", 4, 9), *PLAN[2:]]
+    assert (result.changes.notes, result.objectives["workload"]) == ((), 13)
+    assert check(Instance(jobs), result.schedule) == []
+
+
+def with_shifts(gaps):
+    instance = Instance({"A": [{"saw": 10}, {"saw": 2}]}, [Machine("saw", down=gaps)])
+    instance.breakdowns = {}
+    return instance
+
+
+@pytest.mark.parametrize(
+    ("gaps", "now", "ends"),
+    [
+        ([(8, 10), (16, 20)], 21, [22, 24]),  # a shift is added in the past
+        ([(4, 20)], 21, [22, 24]),  # one is shorter
+        ([(0, 30)], 23, [22, 31]),  # all of them are gone
+        ([(8, 10), (16, 20)], 6, [12, 14]),  # a shift is added in the future
+        ([(7, 20)], 6, [23, 25]),  # one will be shorter
+    ],
+)
+def test_other_shifts_change_only_the_future(gaps, now, ends):
+    plan = [("A", 1, "saw", 0, 22), ("A", 2, "saw", 22, 24)]
+    assert check(with_shifts([(8, 20)]), plan) == []
+    result = replanned(with_shifts(gaps), plan, now=now)
+    assert [task.end for task in result.schedule] == ends
+    assert result.schedule[0].start == 0
+    assert check(with_shifts(gaps), result.schedule) == []
 
 
 @pytest.mark.parametrize(

@@ -1,62 +1,192 @@
-"""Parses one plan from a table or from JSON: its rows, its dates, and what is marked as fixed."""
+"""Parses one plan from a table or from JSON: its rows, its dates, its marks and its progress."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
 from dmvo.io.dates import Dates, Moment, from_serial, is_date
 from dmvo.io.exact_json import field
-from dmvo.io.numerals import decimal_mark
+from dmvo.io.numerals import decimal_mark, to_number
 from dmvo.io.options import ReadOptions, notify
 from dmvo.io.plans.saved import SavedPlan
-from dmvo.io.plans.tables import PLAN_START, REPLANNED
+from dmvo.io.plans.tables import PLAN_START, REPLANNED, REPORTED, key_in_json
 from dmvo.io.routing.columns import FIXED
 from dmvo.io.sheets.delimited import unescaped
 from dmvo.io.sheets.names import as_numbers, folded
-from dmvo.io.sheets.rows import Cell, Row, yes_or_no
+from dmvo.io.sheets.rows import Cell, Row, is_numeric, yes_or_no
 from dmvo.io.sheets.table import Table
 from dmvo.io.sheets.units import heading_of
-from dmvo.problem.clock import Clock
+from dmvo.problem.clock import SECONDS, Clock
 from dmvo.problem.errors import DmvoError, located
 from dmvo.problem.instance import Name
-from dmvo.problem.schedule import COLUMNS, Schedule, Task
+from dmvo.problem.progress import Actual, Plan, key_of
+from dmvo.problem.schedule import COLUMNS, RESOURCE_COLUMNS, Schedule, Task, TaskWithResources
+from dmvo.problem.times import Time, amount, exact
+
+_TIMES = "start", "end", "actual start", "actual end"
+_MORE = {
+    "operator": "operator",
+    "tool": "tool",
+    "work": "work",
+    "actual start": "actualstart",
+    "actual end": "actualend",
+    "quantity done": "quantitydone",
+    "scrap": "scrap",
+}
 
 
 def plan_in_table(
-    table: Table,
-    facts: Mapping[str, Cell],
-    options: ReadOptions,
-    escaped: bool,
+    table: Table, facts: Mapping[str, Cell], options: ReadOptions, escaped: bool
 ) -> SavedPlan:
     """`facts` are from a summary sheet. With `escaped`, it is a CSV file's table."""
-    start, end = table.required("start"), table.required("end")
-    headings = [heading_of(cell) for cell in table.header.cells]
-    marks = [column for column, heading in enumerate(headings) if heading.bare in FIXED.split()]
-    # A row without times is an operation that is still to be planned.
-    rows = [
-        r for r in table.rows if r.cell(start) != "" or r.cell(end) != "" or _is_fixed(r, marks)
-    ]
-    plan = SavedPlan(Schedule([]))
-    plan.fixed = [place for place, row in enumerate(rows) if _is_fixed(row, marks)]
-    plan.open_ended = [place for place, row in enumerate(rows) if row.cell(end) == ""]
-    for place in plan.open_ended:
-        cells = rows[place].cells + [""] * (end + 1 - len(rows[place].cells))
-        rows[place] = rows[place]._replace(cells=cells).with_cell(end, rows[place].cell(start))
-    stated = {str(cell).casefold(): i for i, cell in enumerate(table.header.cells)}
-    is_ours = (PLAN_START in stated or PLAN_START in facts) and any(
-        _serial(row.cell(start)) for row in rows
-    )
-    if is_ours or any(is_date(row.cell(start)) for row in rows):
-        columns = {
-            key: table.values(stated[key]) for key in (PLAN_START, REPLANNED) if key in stated
+    return _PlanTable(table, facts, options, escaped).saved()
+
+
+class _PlanTable:
+    def __init__(
+        self, table: Table, facts: Mapping[str, Cell], options: ReadOptions, escaped: bool
+    ) -> None:
+        self._table, self._escaped = table, escaped
+        self._step = table.column("sequence")
+        by_step = self._step is not None and table.column("operation") is None
+        stand_ins = {"operation": "sequence"} if by_step else {}
+        self._columns = {name: table.required(stand_ins.get(name, name)) for name in COLUMNS}
+        table.other_columns(self._columns.values())
+        self._headings = [heading_of(cell) for cell in table.header.cells]
+        for role, word in _MORE.items():
+            for column, heading in enumerate(self._headings):
+                if heading.bare == word:
+                    self._columns.setdefault(role, column)
+        stated = {
+            str(cell).casefold().replace("_", " "): i for i, cell in enumerate(table.header.cells)
         }
-        facts = {key: next(filter(None, cells), "") for key, cells in columns.items()} | dict(facts)
-        plan.unit = next((h.unit for h in headings if h.bare == "work" and h.unit), plan.unit)
-        rows = _in_seconds(plan, rows, (start, end), facts, options)
-    plan.schedule = _from_table(replace(table, rows=rows), options, escaped)
-    return plan
+        self._facts = {
+            key: next(filter(None, table.values(stated[key])), "")
+            for key in (PLAN_START, REPLANNED)
+            if key in stated
+        } | dict(facts)
+        # The option may be meant for the instance, so what the schedule itself shows comes first.
+        numbers = self._cells("start", "end", "work", *REPORTED.values())
+        self._mark = decimal_mark(numbers, table.usual_mark) or options.decimal
+        self._names = {
+            role: as_numbers(map(str, self._cells(role)))
+            for role in (*COLUMNS[:3], *RESOURCE_COLUMNS)
+        }
+        self._dates = Dates([*self._cells(*_TIMES), *self._facts.values()], options.dates)
+        self._clock, self._has_seconds = self._own_clock(), False
+
+    def saved(self) -> SavedPlan:
+        marks = [at for at, heading in enumerate(self._headings) if heading.bare in FIXED.split()]
+        # A row without times is an operation that is still to be planned.
+        rows = [
+            row
+            for row in self._table.rows
+            if self._cell(row, "start") != ""
+            or self._cell(row, "end") != ""
+            or _is_fixed(row, marks)
+        ]
+        tasks = list(map(self._task, rows))
+        if self._step is not None:
+            tasks = _with_visits_named(tasks, [str(row.cell(self._step)) for row in rows])
+        unit = self._headings[self._columns["work"]].unit if "work" in self._columns else None
+        work = {
+            key_of(task): self._number(row, "work") * SECONDS[unit]
+            for task, row in zip(tasks, rows, strict=True)
+            if unit and self._clock and is_numeric(self._cell(row, "work"))
+        }
+        named = {row.number: task.operation for row, task in zip(rows, tasks, strict=True)}
+        actuals = [
+            self._actual(row, named.get(row.number))
+            for row in self._table.rows
+            if any(self._cell(row, role) != "" for role in REPORTED.values())
+        ]
+        saved = SavedPlan(Plan(tasks, self._now(), actuals, work), clock=self._clock)
+        saved.fixed = [place for place, row in enumerate(rows) if _is_fixed(row, marks)]
+        saved.open_ended = [place for place, row in enumerate(rows) if self._cell(row, "end") == ""]
+        if self._clock:
+            # A spreadsheet that saves CSV leaves out the seconds that it does not show.
+            saved.unit, saved.precision = unit or saved.unit, 1 if self._has_seconds else 60
+        return saved
+
+    def _cell(self, row: Row, role: str) -> Cell:
+        return row.cell(self._columns[role]) if role in self._columns else ""
+
+    def _cells(self, *roles: str) -> list[Cell]:
+        cells = (self._cell(row, role) for role in roles for row in self._table.rows)
+        return [cell for cell in cells if cell != ""]
+
+    def _own_clock(self) -> Clock | None:
+        starts = self._cells("start")
+        if not (
+            (PLAN_START in self._facts and any(map(_serial, starts))) or any(map(is_date, starts))
+        ):
+            return None
+        rows = (row for row in self._table.rows if self._cell(row, "start") != "")
+        return Clock(
+            self._fact(PLAN_START) or min(self._moment(r, "start").at() for r in rows), "s"
+        )
+
+    def _fact(self, key: str) -> datetime | None:
+        with located(key):
+            text = str(self._facts.get(key, ""))
+            return (_serial(text) or self._dates.read(text)).at() if text else None
+
+    def _now(self) -> Time | None:
+        if self._clock:
+            date = self._fact(REPLANNED)
+            return None if date is None else self._clock.time(date)
+        with located(REPLANNED):
+            cell = self._facts.get(REPLANNED, "")
+            return None if cell == "" else to_number(cell, self._mark)
+
+    def _moment(self, row: Row, role: str) -> Moment:
+        text = row.text(self._columns[role], "date")
+        try:
+            return _serial(text) or self._dates.read(text)
+        except DmvoError as error:
+            raise row.error(self._columns[role], error) from None
+
+    def _time(self, row: Row, role: str) -> Time:
+        if not self._clock:
+            return self._number(row, role)
+        date = self._moment(row, role).at()
+        self._has_seconds |= bool(date.second)
+        return self._clock.time(date)
+
+    def _number(self, row: Row, role: str) -> Time:
+        return row.time(self._columns[role], role, self._mark)
+
+    def _name(self, row: Row, role: str) -> Name:
+        found = self._names[role][row.text(self._columns[role], role)]
+        return unescaped(found) if self._escaped and isinstance(found, str) else found
+
+    def _task(self, row: Row) -> Task:
+        start = self._time(row, "start")
+        end = start if self._cell(row, "end") == "" else self._time(row, "end")
+        job, operation, machine = (self._name(row, role) for role in COLUMNS[:3])
+        if not self._columns.keys() & RESOURCE_COLUMNS:
+            return Task(job, operation, machine, start, end)
+        operator, tool = (self._optional(row, role, self._name) for role in RESOURCE_COLUMNS)
+        return TaskWithResources(job, operation, machine, start, end, operator, tool)
+
+    def _optional(self, row: Row, role: str, read: Callable[[Row, str], Any]) -> Any:
+        return None if self._cell(row, role) == "" else read(row, role)
+
+    def _actual(self, row: Row, operation: Name | None) -> Actual:
+        start, end, done, scrap = REPORTED.values()
+        actual = Actual(
+            self._name(row, "job"),
+            self._name(row, "operation") if operation is None else operation,
+            self._optional(row, "machine", self._name),
+            *(self._optional(row, role, self._time) for role in (start, end)),
+            *(self._optional(row, role, self._number) for role in (done, scrap)),
+            source=f"the plan's row {row.number}",
+        )
+        if self._clock and actual.end is not None and self._moment(row, end).seconds is None:
+            return actual.ending_that_day(self._clock)
+        return actual
 
 
 def _is_fixed(row: Row, marks: list[int]) -> bool:
@@ -69,75 +199,13 @@ def _is_fixed(row: Row, marks: list[int]) -> bool:
     return False
 
 
-def _in_seconds(
-    plan: SavedPlan,
-    rows: list[Row],
-    columns: tuple[int, int],
-    facts: Mapping[str, Cell],
-    options: ReadOptions,
-) -> list[Row]:
-    dates = Dates([*(row.cell(i) for row in rows for i in columns), *facts.values()], options.dates)
-
-    def date(row: Row, column: int) -> datetime:
-        text = row.text(column, "date")
-        try:
-            return (_serial(text) or dates.read(text)).at()
-        except DmvoError as error:
-            raise row.error(column, error) from None
-
-    def fact(key: str) -> datetime | None:
-        with located(key):
-            text = str(facts.get(key, ""))
-            return (_serial(text) or dates.read(text)).at() if text else None
-
-    found = [[date(row, column) for column in columns] for row in rows]
-    plan.clock = clock = Clock(fact(PLAN_START) or min(start for start, _ in found), "s")
-    plan.replanned_at = fact(REPLANNED)
-    # A spreadsheet that saves CSV leaves out the seconds that it does not show.
-    plan.precision = 1 if any(one.second for pair in found for one in pair) else 60
-    return [
-        row.with_cell(columns[0], clock.time(start)).with_cell(columns[1], clock.time(end))
-        for row, (start, end) in zip(rows, found, strict=True)
-    ]
-
-
 def _serial(cell: Cell) -> Moment | None:
     """A date that has lost its format."""
     is_serial = re.fullmatch(r"[3-7]\d{4}([.,]\d+)?", str(cell))
     return from_serial(float(str(cell).replace(",", "."))) if is_serial else None
 
 
-def _from_table(table: Table, options: ReadOptions, escaped: bool) -> Schedule:
-    step = table.column("step")
-    stand_ins = (
-        {"operation": "step"} if step is not None and table.column("operation") is None else {}
-    )
-    column = {name: table.required(stand_ins.get(name, name)) for name in COLUMNS}
-    table.other_columns(column.values())
-    times = (row.cell(column[name]) for row in table.rows for name in COLUMNS[3:])
-    # The option may be meant for the instance, so what the schedule itself shows comes first.
-    mark = decimal_mark(times, table.usual_mark) or options.decimal
-    names = {
-        what: as_numbers(row.text(column[what], what) for row in table.rows) for what in COLUMNS[:3]
-    }
-
-    def name(row: Row, what: str) -> Name:
-        found = names[what][row.text(column[what], what)]
-        return unescaped(found) if escaped and isinstance(found, str) else found
-
-    schedule = Schedule(
-        (
-            *(name(row, what) for what in COLUMNS[:3]),
-            *(row.time(column[what], what, mark) for what in COLUMNS[3:]),
-        )
-        for row in table.rows
-    )
-    if step is None:
-        return schedule
-    return _with_visits_named(schedule, [str(row.cell(step)) for row in table.rows])
-
-
-def _with_visits_named(schedule: Schedule, steps: list[str]) -> Schedule:
+def _with_visits_named(schedule: list[Task], steps: list[str]) -> list[Task]:
     """An operation that comes again is named by its step, as in a routing sheet."""
 
     def key(task: Task) -> tuple[str, str]:
@@ -146,10 +214,10 @@ def _with_visits_named(schedule: Schedule, steps: list[str]) -> Schedule:
     first: dict[tuple[str, str], str] = {}
     for task, step in sorted(zip(schedule, steps, strict=True), key=lambda pair: pair[0].start):
         first.setdefault(key(task), step)
-    return Schedule(
+    return [
         task if first[key(task)] == step else replace(task, operation=f"{task.operation} ({step})")
         for task, step in zip(schedule, steps, strict=True)
-    )
+    ]
 
 
 def plan_in_json(document: Any) -> SavedPlan:
@@ -157,23 +225,54 @@ def plan_in_json(document: Any) -> SavedPlan:
     entries = document if isinstance(document, list) else field(document, "schedule")
     if not isinstance(entries, list):
         raise DmvoError("'schedule' must be a list")
+    facts = document if isinstance(document, dict) else {}
+    clock = None
+    if facts.get("plan_start"):
+        clock = Clock(Dates().read(str(facts["plan_start"])).at(), str(facts.get("unit")))
     rows = []
     for number, entry in enumerate(entries, start=1):
         with located(f"schedule row {number}"):
-            rows.append(entry if isinstance(entry, list) else [field(entry, c) for c in COLUMNS])
-    schedule = Schedule(rows)
-    rows = [entry if isinstance(entry, dict) else {} for entry in entries]
-    fixed = [place for place, row in enumerate(rows) if yes_or_no(str(row.get("fixed") or "no"))]
-    plan = SavedPlan(schedule, fixed)
-    if not isinstance(document, dict) or not document.get("plan_start"):
-        return plan
-    read = Dates().read
-    plan.unit = str(document.get("unit"))
-    plan.clock = clock = Clock(read(str(document["plan_start"])).at(), plan.unit)
-    if document.get("replanned_at"):
-        plan.replanned_at = read(str(document["replanned_at"])).at()
-    for number, (row, task) in enumerate(zip(rows, schedule, strict=True), start=1):
-        if "start_date" in row and read(str(row["start_date"])).at() != clock.date(task.start):
-            notify(f"schedule row {number}: start and start_date disagree. The number counts.")
-            break
-    return plan
+            rows.append(entry if isinstance(entry, list) else _row_in_json(entry))
+    schedule, actuals, work, fixed, disagreeing = Schedule(rows), [], {}, [], []
+    for place, (entry, task) in enumerate(zip(entries, schedule, strict=True)):
+        row = entry if isinstance(entry, dict) else {}
+        with located(source := f"schedule row {place + 1}"):
+            fixed += [place] * yes_or_no(str(row.get("fixed") or "no"))
+            if clock and row.get("work") is not None:
+                work[key_of(task)] = amount(row["work"], "work")
+            if clock and "start_date" in row and _date(row["start_date"]) != clock.date(task.start):
+                disagreeing.append(source)
+            if told := _reported_in_json(row, clock):
+                actuals.append(
+                    Actual(task.job, task.operation, task.machine, **told, source=source)
+                )
+    for source in disagreeing[:1]:
+        notify(f"{source}: start and start_date disagree. The number counts.")
+    changes = facts.get("changes")
+    now = changes.get("now") if isinstance(changes, dict) else None
+    plan = Plan(schedule, None if now is None else amount(now, "now"), actuals, work)
+    return SavedPlan(plan, fixed, clock=clock, unit=clock.unit if clock else "min")
+
+
+def _row_in_json(entry: Any) -> list[Any]:
+    row = [field(entry, column) for column in COLUMNS]
+    is_wide = any(column in entry for column in RESOURCE_COLUMNS)
+    return [*row, *map(entry.get, RESOURCE_COLUMNS)] if is_wide else row
+
+
+def _reported_in_json(row: dict[str, Any], clock: Clock | None) -> dict[str, Any]:
+    """A time may also be given as a date."""
+    told = {}
+    for part, heading in REPORTED.items():
+        key = key_in_json(heading)
+        if (value := row.get(key, row.get(f"{key}_date"))) in (None, ""):
+            continue
+        if part in ("done", "scrap"):
+            told[part] = amount(value, key)
+        else:
+            told[part] = clock.time(_date(value)) if clock and is_date(value) else exact(value)
+    return told
+
+
+def _date(text: object) -> datetime:
+    return Dates().read(str(text)).at()

@@ -1,55 +1,100 @@
-"""What a dated plan says, as rows with a header, whatever the file's format."""
+"""What a plan's files say, as rows with a header, whatever the format."""
 
 from collections import defaultdict
-from datetime import datetime
+from collections.abc import Iterator
+from datetime import date, datetime
+from functools import cached_property
 from typing import Any
 
-from dmvo.io.planner.shop import PlannersShop
 from dmvo.problem.changes import Changes
 from dmvo.problem.clock import Clock
-from dmvo.problem.instance import Instance, Name
+from dmvo.problem.instance import Instance, Job, Name
 from dmvo.problem.outcome import Outcome
+from dmvo.problem.precedence import successors_of
+from dmvo.problem.progress import Actual, Key, key_of
 from dmvo.problem.schedule import COLUMNS, Schedule, Task
+from dmvo.problem.times import Time
+from dmvo.problem.timing import earliest_span, mode_of
 
 Rows = list[list[Any]]
 PLAN_START, REPLANNED = "plan start", "replanned at"
 SCHEDULE_SHEET, SUMMARY_SHEET = "schedule", "summary"
 # The columns that tell the points of a front apart.
 POINT, BALANCED = "point", "balanced"
+# The headings for what really happened, by the field of `Actual`.
+REPORTED = {"start": "actual start", "end": "actual end", "done": "quantity done", "scrap": "scrap"}
+
+
+def undated_rows(schedule: Schedule, changes: Changes | None = None) -> Rows:
+    """With the columns that the next replanning needs, as far as they would hold anything."""
+    fixed, actuals = set(changes.fixed if changes else ()), actuals_of(schedule)
+    now = [changes.now] if changes and changes.now else []
+    header = [*schedule.columns, *["fixed"] * bool(fixed), *[*REPORTED.values()] * bool(actuals)]
+    return [[*header, *[key_in_json(REPLANNED)] * len(now)]] + [
+        [
+            *row,
+            *["yes" if row[:2] in fixed else None] * bool(fixed),
+            *_reported(actuals.get(key_of(task)), None) * bool(actuals),
+            *now,
+        ]
+        for task, row in zip(schedule, schedule.rows(), strict=True)
+    ]
+
+
+def key_in_json(heading: str) -> str:
+    return heading.replace(" ", "_")
+
+
+def actuals_of(schedule: Schedule) -> dict[Key, Actual]:
+    return {key_of(one): one for one in getattr(schedule, "actuals", ())}
+
+
+def _reported(actual: Actual | None, clock: Clock | None) -> list[Any]:
+    if actual is None:
+        return [None] * len(REPORTED)
+    times = [clock.date(t) if clock and t is not None else t for t in (actual.start, actual.end)]
+    return [*times, actual.done, actual.scrap]
 
 
 class DatedPlan:
     def __init__(self, instance: Instance, schedule: Schedule, changes: Changes | None) -> None:
         assert instance.clock
-        self.outcome, self.clock, self.changes = (
-            Outcome(instance, schedule),
-            instance.clock,
-            changes,
-        )
-        self._items = instance.items if isinstance(instance, PlannersShop) else {}
+        self.outcome, self.clock = Outcome(instance, schedule), instance.clock
+        self.changes, self._actuals = changes, actuals_of(schedule)
+        self._now = changes.now if changes else 0
+        self._frozen = set(changes.frozen if changes else ())
+        self._items = getattr(instance, "items", {})
         self._known = [
             part
             for part in ("product", "quantity")
             if any(getattr(item, part) is not None for item in self._items.values())
         ]
+        self._held = self.outcome.schedule.columns[len(COLUMNS) :]
 
     def facts(self) -> dict[str, datetime]:
         """Those that reading the plan back depends on."""
-        now = self.changes and self.changes.now
-        return {PLAN_START: self.clock.start} | ({REPLANNED: self.clock.date(now)} if now else {})
+        replanned = {REPLANNED: self.clock.date(self._now)} if self._now else {}
+        return {PLAN_START: self.clock.start} | replanned
 
-    def schedule(self) -> Rows:
+    def schedule(self, to_fill_in: bool = False) -> Rows:
+        """It has the columns for progress if they hold any, or are `to_fill_in`."""
         date, fixed = self.clock.date, set(self.changes.fixed if self.changes else ())
-        return [[*COLUMNS, f"work ({self.clock.unit})", *self._known, "fixed"]] + [
+        reports, status = to_fill_in or bool(self._actuals), bool(self._now or self._frozen)
+        header = [*COLUMNS, *self._held, f"work ({self.clock.unit})", *self._known, "fixed"]
+        return [[*header, *[*REPORTED.values()] * reports, *["status"] * status]] + [
             [
-                *one.task.row()[:3],
-                date(one.task.start),
-                date(one.task.end),
+                *task.row()[:3],
+                date(task.start),
+                date(task.end),
+                *(getattr(task, kind) for kind in self._held),
                 one.duration,
-                *self._item(one.job.name),
-                "yes" if (one.job.name, one.operation.name) in fixed else None,
+                *self._item(task.job),
+                "yes" if (task.job, task.operation) in fixed else None,
+                *_reported(self._actuals.get(key_of(task)), self.clock) * reports,
+                *[self._status(task)] * status,
             ]
             for one in self.outcome.placed
+            for task in [one.task]
         ]
 
     def orders(self) -> Rows:
@@ -61,7 +106,7 @@ class DatedPlan:
                 *self._item(job.name),
                 job.weight,
                 date(job.release) if job.release else None,
-                None if job.due is None else date(job.due),
+                self._due(job),
                 date(end),
                 None if job.due is None else late.get(job.name, 0),
                 self.clock.span(late[job.name]) if job.name in late else None,
@@ -69,32 +114,88 @@ class DatedPlan:
             for job, end in self.outcome.completions
         ]
 
-    def work_lists(self) -> dict[Name, Rows]:
-        """For each machine, what it does in turn."""
-        date, unit = self.clock.date, self.clock.unit
-        setups = {setup.task: setup.time for setup in self.outcome.setups()}
-        changeover = [f"changeover before ({unit})"] * bool(setups)
-        rows = defaultdict(list)
-        for one in sorted(self.outcome.placed, key=lambda one: (one.task.start, one.task.end)):
-            rows[one.task.machine].append(
-                [
-                    date(one.task.start),
-                    date(one.task.end),
-                    one.job.name,
-                    one.operation.name,
-                    *self._item(one.job.name),
-                    one.duration,
-                    *[setups.get(one.task)] * bool(setups),
-                ]
-            )
-        header = ["start", "end", "job", "operation", *self._known, f"work ({unit})", *changeover]
-        return {machine: [header, *rows[machine]] for machine in self.outcome.instance.machines}
+    def work_lists(self) -> Iterator[tuple[Name, Rows]]:
+        """For each machine and then each operator, what it does in turn from now on."""
+        shop, placed = self.outcome.instance, self.outcome.placed
+        lists: dict[tuple[str, Name | None], list[dict[str, Any]]] = defaultdict(list)
+        for place in sorted(range(len(placed)), key=lambda place: placed[place].task.row()[3:]):
+            task = placed[place].task
+            if task.end > self._now or task.start >= self._now:
+                entry = self._entry(place)
+                lists["machine", task.machine].append(entry)
+                if task.operator is not None and (released := self._released(place)) > self._now:
+                    own = entry | {"end": self.clock.date(released)}
+                    lists["operator", task.operator].append(own)
+        # A column that is empty on every list is left out.
+        filled = {
+            heading: None
+            for heading in self._entry(0)
+            if any(entry[heading] is not None for one in lists.values() for entry in one)
+        }
+        machines = [name for name in shop.machines if name not in shop.waiting]
+        for kind, names in ("machine", machines), ("operator", shop.operators):
+            header = [heading for heading in filled or self._entry(0) if heading != kind]
+            for name in names:
+                yield name, [header, *([one[h] for h in header] for one in lists[kind, name])]
+
+    def _entry(self, place: int) -> dict[str, Any]:
+        (job, _, task), unit = (one := self.outcome.placed[place]), self.clock.unit
+        item = dict(zip(self._known, self._item(job.name), strict=True))
+        if self.changes and (job.name, task.operation) in self.changes.pieces:
+            item["quantity"] = self.changes.pieces[job.name, task.operation]
+        return {
+            "start": self.clock.date(task.start),
+            "end": self.clock.date(task.end),
+            "job": job.name,
+            "operation": task.operation,
+            **item,
+            "machine": task.machine,
+            **{kind: getattr(task, kind) for kind in self._held},
+            f"work ({unit})": one.duration,
+            f"changeover before ({unit})": self._setups.get(task)
+            if task.start >= self._now
+            else None,
+            "due": self._due(job),
+            "next machine": ", ".join(dict.fromkeys(self._next_machines(place))) or None,
+            "status": self._status(task),
+        }
+
+    def _next_machines(self, place: int) -> Iterator[str]:
+        for other in self._successors[place]:
+            machine = self.outcome.schedule[other].machine
+            is_a_wait = machine in self.outcome.instance.waiting
+            yield from self._next_machines(other) if is_a_wait else [str(machine)]
+
+    def _released(self, place: int) -> Time:
+        """When the operator is free again."""
+        shop, (_, step, task) = self.outcome.instance, self.outcome.placed[place]
+        if task.start < self._now:
+            return self.changes.released.get(task, 0) if self.changes else 0
+        if step.attended is None:
+            return task.end
+        return earliest_span(shop, place, mode_of(shop, place, task), task.start).released
+
+    def _status(self, task: Task) -> str | None:
+        if task.start < self._now or key_of(task) in self._actuals:
+            return "running" if task.end > self._now else "done"
+        return "frozen" if (task.job, task.operation) in self._frozen else None
+
+    def _due(self, job: Job) -> date | None:
+        return None if job.due is None else self.clock.due_day(job.due) or self.clock.date(job.due)
 
     def _item(self, job: Name) -> list[Any]:
         return [getattr(self._items[job], part) for part in self._known]
 
+    @cached_property
+    def _setups(self) -> dict[Task, Time]:
+        return {setup.task: setup.time for setup in self.outcome.setups()}
 
-def changes_table(changes: Changes, clock: Clock) -> list[list[Any]]:
+    @cached_property
+    def _successors(self) -> list[list[int]]:
+        return successors_of(self.outcome.instance.predecessors)
+
+
+def changes_table(changes: Changes, clock: Clock) -> Rows:
     def place(task: Task | None) -> list[Any]:
         return [task.machine, clock.date(task.start), clock.date(task.end)] if task else [None] * 3
 

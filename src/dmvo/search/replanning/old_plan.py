@@ -1,16 +1,20 @@
-"""An old plan laid over the shop as it is now."""
+"""An old plan laid over the shop as it is now, and how a new plan differs from it."""
 
 from collections.abc import Iterable
 from dataclasses import replace
 from decimal import localcontext
 from typing import Any
 
+from dmvo.problem.changes import Move
 from dmvo.problem.errors import DmvoError, unknown
 from dmvo.problem.instance import Instance, Name
+from dmvo.problem.jobs import Mode
 from dmvo.problem.measures import MEASURES
 from dmvo.problem.objectives import Objective
 from dmvo.problem.outcome import Outcome
-from dmvo.problem.schedule import Schedule, Task
+from dmvo.problem.progress import as_plan, key_of, title_of
+from dmvo.problem.reports import places_of, rows_by_place
+from dmvo.problem.schedule import Schedule
 from dmvo.problem.times import ROOMY, Time
 
 
@@ -18,28 +22,20 @@ class OldPlan:
     """Operations go by their place in `Instance.operations`."""
 
     def __init__(self, instance: Instance, rows: Iterable[Any]) -> None:
-        self.instance = instance
-        self.steps = [(job, step) for job in instance.jobs for step in job.operations]
-        self._places = {_key(j.name, s.name): place for place, (j, s) in enumerate(self.steps)}
-        machines = {str(name): name for name in instance.machines}
-        self.tasks: dict[int, Task] = {}
+        self.instance, self.steps, self.rows = instance, instance.steps, as_plan(rows)
+        self._places = places_of(instance)
+        self.tasks = rows_by_place(instance, self.rows)
         # The rows whose operation the shop no longer has.
-        self.dropped: list[Task] = []
-        for row in Schedule(rows):
-            task = replace(row, machine=machines.get(str(row.machine), row.machine))
-            place = self._places.get(_key(row.job, row.operation))
-            if place is None:
-                self.dropped.append(task)
-            elif place in self.tasks:
-                raise DmvoError(f"The old plan has {self.title(place)} twice.")
-            else:
-                job, step = self.steps[place]
-                self.tasks[place] = replace(task, job=job.name, operation=step.name)
+        self.dropped = [row for row in self.rows if key_of(row) not in self._places]
+        seen = set()
+        for row in (row for row in self.rows if key_of(row) in self._places):
+            if key_of(row) in seen:
+                raise DmvoError(f"The old plan has {title_of(row)} twice.")
+            seen.add(key_of(row))
         if self.dropped and not self.tasks:
-            first = self.dropped[0]
             raise DmvoError(
                 "The old plan seems to be another shop's: none of its rows is in this one. "
-                f"The first is job {first.job} operation {first.operation}."
+                f"The first is {title_of(self.dropped[0])}."
             )
 
     def title(self, place: int) -> str:
@@ -52,32 +48,55 @@ class OldPlan:
 
     def has_its_machine(self, place: int) -> bool:
         """Whether the plan has the operation, on a machine that can still run it."""
-        return place in self.tasks and self.tasks[place].machine in self.steps[place][1].options
+        task = self.tasks.get(place)
+        return task is not None and any(
+            option.machine == task.machine for option in self.instance.options(place)
+        )
+
+    def mode(self, place: int) -> Mode | None:
+        """Its old one, if the operation can still be run so."""
+        task, tools = self.tasks.get(place), self.steps[place][1].tools or (None,)
+        for machine, duration, operators in self.instance.options(place) if task else ():
+            if task and machine == task.machine:
+                if not duration:
+                    return Mode(machine, 0)
+                if task.operator in (operators or (None,)) and task.tool in tools:
+                    return Mode(machine, duration, task.operator, task.tool)
+        return None
 
     def place_of(self, job: Name, operation: Name) -> int | None:
         """Of a row of the plan. None for a dropped one."""
-        if (place := self._places.get(_key(job, operation))) in self.tasks:
+        key = str(job), str(operation)
+        if (place := self._places.get(key)) in self.tasks:
             return place
-        rows = [_key(task.job, task.operation) for task in [*self.dropped, *self.tasks.values()]]
-        if _key(job, operation) in rows:
+        rows = list(map(key_of, self.rows))
+        if key in rows:
             return None
         if own := [step for name, step in rows if name == str(job)]:
             raise unknown(f"operation of job {job}", operation, own)
         raise unknown("job", job, {name for name, _ in rows})
 
+    def moves(self, schedule: Schedule) -> list[Move]:
+        """To another machine or start, in a schedule in the instance's order."""
+        pairs = (Move(old, schedule[place]) for place, old in sorted(self.tasks.items()))
+        return [m for m in pairs if (m.old.machine, m.old.start) != (m.new.machine, m.new.start)]
+
     def values(self, objective: Objective) -> tuple[Time, ...] | None:
         """As it was written, over the jobs that it has in full."""
-        lacking = {j.name for p, (j, _) in enumerate(self.steps) if not self.has_its_machine(p)}
         shop = self.instance
+        lacking = {job.name for p, (job, _) in enumerate(self.steps) if not self._has_duration(p)}
         if lacking:
             jobs = [replace(job, after=()) for job in shop.jobs if job.name not in lacking]
             if not jobs:
                 return None
-            shop = Instance(jobs, map(shop.machine, shop.machines), clock=shop.clock)
+            shop = shop.changed(jobs=jobs)
         outcome = Outcome(shop, Schedule(self.tasks.values()))
         with localcontext(ROOMY):
             return objective.values({n: MEASURES[n].value(outcome) for n in objective.measures})
 
-
-def _key(job: Name, operation: Name) -> tuple[str, str]:
-    return str(job), str(operation)
+    def _has_duration(self, place: int) -> bool:
+        task, step = self.tasks.get(place), self.steps[place][1]
+        if task is None or task.machine not in step.options:
+            return False
+        own = (step.by_operator or {}).get(task.machine)
+        return not own or task.operator is None or task.operator in own

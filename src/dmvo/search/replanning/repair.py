@@ -1,4 +1,4 @@
-"""Improves the old plan step by step, until it is as good as the best that the search found.
+"""Repairs the old plan step by step, until it is as good as the best that the search found.
 
 Where a disturbance can be made up for, this moves far less than a search that stirs everything.
 """
@@ -10,30 +10,29 @@ import numpy as np
 
 from dmvo.problem.arrays.shop import Array
 from dmvo.search.core.objective_values import MAKESPAN
-from dmvo.search.replanning.drafting import Draft, Drafter
-from dmvo.search.replanning.effort import PATIENCE, Effort, SpentError
-from dmvo.search.replanning.giving_way import Places
+from dmvo.search.replanning.drafts import PATIENCE, Budget, Distance, Draft, Drafter, SpentError
+from dmvo.search.replanning.gap_decoder import Places
 
 
-class Mending:
-    def __init__(self, drafter: Drafter, target: float, seed: int, effort: Effort) -> None:
-        self._drafter, self._target, self._effort = drafter, target, effort
+class Repair:
+    def __init__(self, drafter: Drafter, target: float, seed: int, budget: Budget) -> None:
+        self._drafter, self._target, self._budget = drafter, target, budget
         self._rng = random.Random(seed)
         self._job, self._due = drafter.rules.steps["job"], drafter.rules.jobs["due"]
         self._counts_makespan = drafter.rules.aim[:, MAKESPAN].any()
 
-    def mended(self, draft: Draft) -> Draft:
+    def improved(self, draft: Draft) -> Draft:
         failures = 0
         with suppress(SpentError):
             while failures < PATIENCE * len(away := self._away(draft)):
-                self._effort.spend()
+                self._budget.spend()
                 change = self._rng.choice([self._job_placed_again, self._hold_up_eased])
                 new = change(draft, self._culprit(draft, away))
-                failures = 0 if self._standing(new) < self._standing(draft) else failures + 1
-                draft = min(new, draft, key=self._standing)
+                failures = 0 if self._rank(new) < self._rank(draft) else failures + 1
+                draft = min(new, draft, key=self._rank)
         return draft
 
-    def _standing(self, draft: Draft) -> tuple[float, tuple[int, int, int]]:
+    def _rank(self, draft: Draft) -> tuple[float, Distance]:
         return max(draft.cost, self._target), draft.distance
 
     def _away(self, draft: Draft) -> Array:
@@ -61,7 +60,7 @@ class Mending:
             keys[operation] += rng.gauss(0, 2 * (draft.end[operation] - draft.start[operation]))
             if rng.random() < 0.3:
                 not_before[operation] = drafter.earliest[operation]
-        return drafter.pushing(options, not_before, keys)
+        return drafter.pushing(options, not_before, keys, draft)
 
     def _job_placed_again(self, draft: Draft, culprit: int) -> Draft:
         """A stretch of its job goes home or hurries, and the rest of that job follows."""
@@ -86,4 +85,4 @@ class Mending:
             latest = np.minimum(draft.start, drafter.home_start)[leading]
             reach = int((draft.end - draft.start)[job].sum() * rng.uniform(-1, 2))
             wished.start[leading] = np.maximum(latest - reach, drafter.earliest[leading])
-        return drafter.giving_way(wished, is_loose, draft.start, leading.tolist())
+        return drafter.giving_way(wished, is_loose, draft.start, leading.tolist(), draft)
