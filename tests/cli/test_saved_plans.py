@@ -72,7 +72,9 @@ def test_a_plan_that_is_replaced_by_its_successor_is_kept_with_all_that_was_adde
 @pytest.mark.parametrize("suffix", SUFFIXES)
 def test_operators_and_tools_go_through_every_format(suffix, dates):
     plan, new = f"plan.{suffix}", f"new.{suffix}"
-    rows = json.loads(run("solve", CREWS, *QUICKLY, *dates, "-o", plan, "--json").stdout)["schedule"]
+    rows = json.loads(run("solve", CREWS, *QUICKLY, *dates, "-o", plan, "--json").stdout)[
+        "schedule"
+    ]
     held = [(row["operator"], row["tool"]) for row in rows]
     assert {("Early", "Chuck"), ("Late", None), (None, None)} <= set(held)
     assert [(task.operator, task.tool) for task in read_schedule(plan)] == held

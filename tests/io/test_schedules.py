@@ -1,15 +1,20 @@
 import json
 import os
 from dataclasses import replace
+from datetime import datetime
 from decimal import Decimal
+from pathlib import Path
+from types import SimpleNamespace
 
 import openpyxl
 import pytest
 from support import cli
 
 from dmvo import DmvoError, Instance, check, read_schedule, solve
+from dmvo.io import atomic
 from dmvo.io.atomic import write_atomically
 from dmvo.io.results import result_json, write_result
+from dmvo.problem.clock import Clock
 from dmvo.problem.objectives import parse_objective
 
 NAMES = ["=1+1", "'=x", "@rush", "-2", "007", "支架", 'a,"b"']
@@ -86,3 +91,50 @@ def test_json_names_the_objective_and_has_no_infinite_gap():
         None,
     ]
     assert printed["objectives"] == {"makespan": 2, "tardiness": 1}
+
+
+ODD_NAMES = [
+    "#N/A",
+    "#REF!",
+    "A",
+    "A ",
+    " A",
+    " ",
+    "a",
+    "-",
+    "#x",
+    "1",
+    "1.0",
+    "é",
+    "e\u0301",
+    "a\u200b",
+]
+
+
+@pytest.mark.parametrize("clock", [None, Clock(datetime(2027, 1, 7, 6))])
+@pytest.mark.parametrize("suffix", [".csv", ".json", ".xlsx"])
+def test_names_that_look_like_errors_or_like_each_other_read_back(tmp_path, suffix, clock):
+    jobs = {name: {name: {name: place + 1}} for place, name in enumerate([*ODD_NAMES, "_x000D_"])}
+    instance = Instance(jobs, clock=clock)
+    result = solve(instance, "dmvo", iterations=1)
+    write_result(result, tmp_path / f"a{suffix}")
+    assert read_schedule(tmp_path / f"a{suffix}", instance=instance) == result.schedule
+
+
+def test_on_windows_a_file_that_is_open_for_a_moment_is_waited_for(write, monkeypatch):
+    path, real, refusals = write("a.csv", "old"), Path.replace, []
+
+    def locked(source, target):
+        if refusals:
+            raise refusals.pop()
+        return real(source, target)
+
+    monkeypatch.setattr(atomic, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(atomic, "_PAUSES", (0, 0))
+    monkeypatch.setattr(Path, "replace", locked)
+    refusals += [PermissionError(13, "Access is denied")] * 2
+    write_atomically(path, "new")
+    refusals += [PermissionError(13, "Access is denied")] * 3
+    with pytest.raises(DmvoError, match="Close it if it is open in another program"):
+        write_atomically(path, "newer")
+    assert path.read_text() == "new"

@@ -12,7 +12,7 @@ from dmvo.io.numerals import is_numeral, to_number
 from dmvo.io.options import ReadOptions, notify
 from dmvo.io.plans.saved import SavedPlan
 from dmvo.io.schedules import read_points
-from dmvo.io.sheets.units import own_seconds
+from dmvo.io.sheets.units import parse_length
 from dmvo.io.source import blamed_on
 from dmvo.problem.errors import DmvoError, located, shorten
 from dmvo.problem.instance import Instance, Name
@@ -91,11 +91,11 @@ def length_given(text: str, option: str, case: Situation, reading: dict[str, Any
     with located(option):
         if is_numeral(text):
             return to_number(text, mark)
-        if (seconds := own_seconds(text, None, mark)) is None:
+        if (length := parse_length(text, clock.unit if clock else "s")) is None:
             raise DmvoError(f"{shorten(text)} is no length of time, such as 8h or 2d")
         if not clock:
             raise DmvoError("the shop has no dates, so give a plain number")
-        return clock.of_seconds(round(seconds))
+        return length
 
 
 def best_point(case: Situation, objective: Objective) -> Plan:

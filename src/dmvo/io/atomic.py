@@ -2,7 +2,8 @@
 
 import os
 import shutil
-import tempfile
+import sys
+import time
 import uuid
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
@@ -10,6 +11,8 @@ from itertools import count
 from pathlib import Path
 
 from dmvo.problem.errors import DmvoError
+
+_PAUSES = 0.05, 0.15, 0.3, 0.5, 1
 
 
 @contextmanager
@@ -20,12 +23,14 @@ def writing(what: object) -> Iterator[None]:
     except BrokenPipeError:
         raise
     except OSError as error:
-        raise DmvoError(f"{what}: cannot be written: {error.strerror or error}") from None
+        is_locked = isinstance(error, PermissionError) and sys.platform == "win32"
+        hint = ". Close it if it is open in another program." * is_locked
+        raise DmvoError(f"{what}: cannot be written: {error.strerror or error}{hint}") from None
 
 
 def write_atomically(path: Path, content: bytes | str) -> None:
     target = Path(os.path.realpath(path))
-    temporary = target.with_name(f".{uuid.uuid4().hex}.part")
+    temporary = _beside(target)
     try:
         with writing(path):
             target.parent.mkdir(parents=True, exist_ok=True)
@@ -35,10 +40,24 @@ def write_atomically(path: Path, content: bytes | str) -> None:
                 os.fsync(file.fileno())
             if target.exists():
                 shutil.copymode(target, temporary)
-            temporary.replace(target)
+            _replace(temporary, target)
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+def _beside(path: Path) -> Path:
+    return path.with_name(f".{uuid.uuid4().hex}.part")
+
+
+def _replace(source: Path, target: Path) -> None:
+    """On Windows it fails while a virus scanner or a sync client has either file open."""
+    for pause in _PAUSES if sys.platform == "win32" else ():
+        with suppress(PermissionError):
+            source.replace(target)
+            return
+        time.sleep(pause)
+    source.replace(target)
 
 
 def keep_a_copy(path: Path) -> Path:
@@ -58,4 +77,9 @@ def require_writable(path: Path, suffixes: Collection[str]) -> None:
             raise DmvoError(f"{path}: cannot be written: it is read-only or not a file")
         if not path.parent.is_dir():
             raise DmvoError(f"{path}: cannot be written: there is no folder {path.parent}")
-        tempfile.TemporaryFile(dir=path.parent).close()
+        if path.exists():
+            # Only this shows that Excel has it open.
+            path.open("r+b").close()
+        # tempfile would retry for ever on Windows, in a folder that denies access.
+        (probe := _beside(path)).open("xb").close()
+        probe.unlink()

@@ -66,7 +66,7 @@ class Past:
             return machine.uptime(task.start, until)
         both = Calendar(window for one in calendars for window in one.downtime(task.start, until))
         together, attended = both.uptime(task.start, until), self.operations[place].attended
-        if attended is None or together <= attended:
+        if attended is None or together < attended:
             return together
         return attended + machine.uptime(both.worked(task.start, attended), until)
 

@@ -58,6 +58,7 @@ class _Reports:
         self._told = {(key_of(t), t.start, t.end) for t in old if key_of(t) in told}
         self._actuals = self.past.actuals
         self._match(actuals)
+        self._taken = {one.machine for one in self._actuals.values() if one.end is None}
         order = in_order(shop.predecessors)
         self._pieces = self._count_pieces(order)
         running = self._finish(order)
@@ -109,9 +110,7 @@ class _Reports:
             (job, step), actual = shop.steps[place], self._actuals.get(place)
             if not (lot := shop.lots.get(job.name)):
                 if actual and (actual.scrap or (actual.done and actual.end is None)):
-                    self._note(
-                        "quantity", actual, "counts pieces, but its job has no quantity"
-                    )
+                    self._note("quantity", actual, "counts pieces, but its job has no quantity")
                 continue
             before = (good[p] for p in shop.predecessors[place] if shop.steps[p][0] is job)
             count = pieces[place] = min(before, default=lot.quantity)
@@ -148,6 +147,7 @@ class _Reports:
             overlaps = actual and actual.done and all(p not in past.tasks for p in after[place])
             if actual and actual.end is None and (not later or (overlaps and self._left(place))):
                 running[place] = task
+                self._taken.add(task.machine)
                 continue
             work = past.worked(place, task, task.end) or task.end - task.start
             past.add(place, task, work)
@@ -160,7 +160,8 @@ class _Reports:
         shop, past, old = self._shop, self.past, self._old_rows.get(place)
         job, step = shop.steps[place]
         given = actual or Actual(job.name, step.name)
-        machine = old.machine if old else min(step.options, key=step.options.__getitem__)
+        free = min(step.options, key=lambda name: (name in self._taken, step.options[name]))
+        machine = old.machine if old else free
         if given.machine is not None:
             machine = _spelt(given.machine, shop.machines)
             if machine not in step.options:

@@ -1,5 +1,6 @@
 """Tells what each sheet of a workbook, or each CSV file of a folder, is: by name or by headings."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import cache, partial
@@ -10,6 +11,7 @@ from typing import NamedTuple
 from dmvo.io.mapping import AUTO
 from dmvo.io.options import ReadOptions, listing, notify
 from dmvo.io.planner.columns import COLUMNS, kind_by_name
+from dmvo.io.routing.columns import SCHEDULE
 from dmvo.io.sheets.delimited import split_rows
 from dmvo.io.sheets.header import (
     HEADER_SEARCH_ROWS,
@@ -168,6 +170,8 @@ def sort_pages(pages: Sequence[Page], options: ReadOptions) -> tuple[Table, list
 
 def planners_table(source: Source, options: ReadOptions) -> Table:
     table = find_table(source, COLUMNS.get(source.kind, Columns({})), options)
+    if source.kind == "progress":
+        _release_planned_times(table)
     if source.kind != "routing":
         return table
     if "per_piece" in table and "duration" in table.guessed:
@@ -179,6 +183,17 @@ def planners_table(source: Source, options: ReadOptions) -> Table:
             "machine", *(role for role in table.columns if _may_be_a_machine(table, role))
         )
     return table
+
+
+def _release_planned_times(table: Table) -> None:
+    """Beside an Actual start, a plain End is what was planned, and no fact."""
+    times = [role for role in ("start", "end") if role in table and not table.is_given(role)]
+    matches = {role: SCHEDULE.match(table.title(role)) for role in times}
+    actual = [role for role, match in matches.items() if match and match.role != role]
+    for role in times:
+        is_planned = re.search("plan|sched|soll|target|计划", table.heading(role).whole)
+        if is_planned or (actual and role not in actual and role not in table.guessed):
+            table.release(role)
 
 
 def _may_be_a_machine(table: Table, role: str) -> bool:
@@ -206,7 +221,7 @@ def _kinds(pages: list[Page], options: ReadOptions) -> list[tuple[Page, str | No
 def _kind(page: Page, options: ReadOptions, guessing: bool) -> str | None:
     if (given := options.mapped.of(page.name).kind) != AUTO:
         return given
-    if (named := kind_by_name(page.name)) == "notes":
+    if (named := kind_by_name(page.name)) in ("notes", "progress"):
         return named
 
     @cache
@@ -217,8 +232,10 @@ def _kind(page: Page, options: ReadOptions, guessing: bool) -> str | None:
     routing = roles("routing")
     has_jobs, has_steps = routing & {"order", "product"}, routing & {"operation", "step"}
     has_times = "machine" in routing and routing & {"duration", "per_piece"}
+    if has_jobs and has_steps and not has_times and _reports_progress(page, options):
+        return "progress"
     if has_jobs and has_steps and "to" in roles("downtime", False):
-        # A plan, or a report of what was done.
+        # A plan.
         return None
     if has_jobs and (has_steps or has_times) and named != "changeovers":
         return "routing"
@@ -235,6 +252,13 @@ def _kind(page: Page, options: ReadOptions, guessing: bool) -> str | None:
             # From, to and a time are changeovers or transport, and only a name tells which.
             return None if kind == "downtime" and "duration" in routing else kind
     return None
+
+
+def _reports_progress(page: Page, options: ReadOptions) -> bool:
+    """It has actual times, and no planned ones as a plan of ours has."""
+    table = find_table(Source(page.head, None, page.name, page.label, ""), SCHEDULE, options)
+    known = table.columns.keys() - table.guessed
+    return bool(known & {"actual start", "actual end"}) and "start" not in known
 
 
 def _seen_as(page: Page, kind: str, options: ReadOptions) -> Table:

@@ -3,7 +3,16 @@
 import re
 
 from dmvo.io.dates import WEEKDAYS
-from dmvo.io.routing.columns import CENTRES, CHOICES, DURATIONS, MACHINES, ROUTING
+from dmvo.io.routing.columns import (
+    CENTRES,
+    CHOICES,
+    DURATIONS,
+    MACHINES,
+    OPERATORS,
+    REPORTS,
+    ROUTING,
+    TOOLS,
+)
 from dmvo.io.sheets.headings import FLAG, LENGTH, MOMENT, NUMBER, Column, Columns, Content
 from dmvo.io.sheets.rows import NO, YES
 from dmvo.io.sheets.units import heading_of
@@ -39,6 +48,8 @@ SHEETS = {
     "products": "product family families item article produkte artikel familien 产品 产品族",
     "assembly": """assembly assemblies bom billofmaterial component dependencies montage stückliste
         baugruppen 装配 组装 物料清单""",
+    "progress": """progress actual wip workinprogress confirmation feedback fortschritt rückmeldung
+        rückmeldungen rueckmeldungen istdaten 进度 生产进度 报工""",
     "notes": """note readme help about info instruction comment legend cover notizen hinweise
         anleitung hilfe 说明 备注""",
 }
@@ -81,10 +92,7 @@ _TO = "to end until till finish ends bis ende 结束 到 至 止 截止 下班"
 _SETUP = """setup changeover preparation rüstzeit ruestzeit rustzeit rüsten rüst umrüstzeit tr 准备
     换型 换模 调机 调整 准备工时 准终 prep"""
 _TIME = f"{DURATIONS} min mins minuten hrs std stunden sec seconds 分钟 小时"
-_OPERATOR = """operator worker employee person crew team mitarbeiter werker bediener 操作工 操作员
-    人员 员工 工人 班组"""
 _SKILL = "skill qualification requiredskill skillrequired qualifikation 技能"
-_TOOL = "tool fixture mould mold die jig tooling werkzeug vorrichtung 工装 模具 夹具 刀具"
 _COUNT = "count quantity qty number units copies anzahl menge 数量"
 _HEADCOUNT = "headcount people persons staff crewsize operatorscount personen 人数"
 
@@ -141,7 +149,7 @@ _OF_WORK = {
     ),
     "efficiency": Column("efficiency leistungsgrad zeitgrad effizienz 效率", NUMBER),
     "lead_time": Column("leadtime turnaround turnaroundtime lieferzeit 外协周期", LENGTH),
-    "operator": Column(f"{_OPERATOR} {_SKILL}"),
+    "operator": Column(f"{OPERATORS} {_SKILL}"),
     "attended": Column(
         """attended attendance attendedtime operatorneeded needsoperator operatorrequired manned
         operatortime bedienung bedienzeit 需要操作工""",
@@ -249,13 +257,13 @@ _DECLARED = {
             FLAG,
         ),
         "after": Column(f"{_AFTER} predecessoroperation predecessorop previousoperation"),
-        "tool": Column(_TOOL),
+        "tool": Column(TOOLS),
         **_OF_WORK,
         **_OF_AN_ORDER,
     },
     "shifts": {
         **_WHERE,
-        "operator": Column(_OPERATOR),
+        "operator": Column(OPERATORS),
         "count": Column(f"{_HEADCOUNT} count anzahl", NUMBER),
         **_WEEKLY,
         "available": Column(
@@ -264,8 +272,8 @@ _DECLARED = {
             "availability working open active status state type 状态",
         ),
     },
-    "downtime": {**_WHERE, "operator": Column(_OPERATOR), **_AWAY},
-    "absences": {"operator": Column(f"{_OPERATOR} name"), **_AWAY},
+    "downtime": {**_WHERE, "operator": Column(OPERATORS), **_AWAY},
+    "absences": {"operator": Column(f"{OPERATORS} name"), **_AWAY},
     "changeovers": {
         **_WHERE,
         "from": Column(
@@ -284,13 +292,25 @@ _DECLARED = {
     "machines": _MACHINES,
     "subcontractors": _MACHINES,
     "operators": {
-        "operator": Column(f"{_OPERATOR} name 姓名"),
+        "operator": Column(f"{OPERATORS} name 姓名"),
         "skills": Column(f"{_SKILL} canrun canoperate qualifiedfor {MACHINES} {CENTRES} maschinen"),
         "count": Column(f"{_HEADCOUNT} {_COUNT}", NUMBER),
         "efficiency": Column(f"{_OF_WORK['efficiency'].headings} speed", NUMBER),
         **_WEEKLY,
     },
-    "tools": {"tool": Column(f"{_TOOL} name"), "count": Column(f"{_COUNT} available", NUMBER)},
+    "tools": {"tool": Column(f"{TOOLS} name"), "count": Column(f"{_COUNT} available", NUMBER)},
+    "progress": {
+        "order": Column(_ORDER, guesses="mo lot batch"),
+        "operation": ROUTING.roles["operation"],
+        "step": ROUTING.roles["step"],
+        **_WHERE,
+        "operator": Column(OPERATORS),
+        "tool": Column(TOOLS),
+        "start": Column(f"{REPORTS['actual start']} start begin beginn 开始 开工", MOMENT),
+        "end": Column(f"{REPORTS['actual end']} end finish ende 结束 完工", MOMENT),
+        "done": Column(REPORTS["quantity done"] + " done completed", NUMBER),
+        "scrap": Column(REPORTS["scrap"], NUMBER),
+    },
     "products": {"product": _PRODUCT, "family": _FAMILY},
     "assembly": {
         "parent": Column(f"{_PARENT} {_ORDER} product"),

@@ -15,6 +15,7 @@ from dmvo.io.planner.jobs import WAITING, JobMaker, with_working_waits
 from dmvo.io.planner.machines import Machines, settle_attendance
 from dmvo.io.planner.orders import Order, link_parts, read_orders, settle_families
 from dmvo.io.planner.pairs import families_in, read_changeovers, read_transport
+from dmvo.io.planner.progress import Progress
 from dmvo.io.planner.routing import Routing, Stage, StandardTime
 from dmvo.io.planner.shifts import Calendars
 from dmvo.io.planner.timing import Timing
@@ -135,7 +136,8 @@ class _Builder:
             horizon = Horizon({m.name: m for m in machines}, hours, operators, people, alike, clock)
             _require_enough_hours(jobs, horizon)
             until, dates = self._options.until, self._options.dates
-            since = clock.time(given_date(until, "--until", dates)) if until else 0
+            last = given_date(until, "--until", dates) if until else self._timing.start
+            since = clock.time(last) if last else 0
             length = horizon.length(jobs, max(transport.values(), default=0), since)
             with located(next((one.source.label for one in sheets["shifts"]), "the shifts")):
                 machines = with_shifts(machines, hours, clock, length)
@@ -145,6 +147,9 @@ class _Builder:
         shop = PlannersShop(jobs, machines, transport=transport, clock=clock, operators=operators)
         shop.breakdowns, shop.waiting = breakdowns, waited - needed
         self._describe(shop, orders)
+        groups = {"machine": shop.centres, "operator": shop.crews, "tool": shop.tool_kinds}
+        progress = Progress(shop, orders, self._routing, self._timing, groups)
+        shop.actuals = tuple(one for sheet in sheets["progress"] for one in progress.read(sheet))
         return shop
 
     def _settle_columns(self, book: Table | None) -> bool:

@@ -18,6 +18,7 @@ from dmvo.problem.times import Time
 _DATED = {
     "orders": ("release", "due"),
     "routing": ("release", "due"),
+    "progress": ("start", "end"),
     **dict.fromkeys(("downtime", "absences"), ("from", "to", "day")),
     **dict.fromkeys(
         ("shifts", "operators"), ("days", "date", "from", "to", "valid_from", "valid_to")
@@ -26,6 +27,8 @@ _DATED = {
 _WORK = ("duration", "per_piece", "setup")
 _WAITS = ("wait", "lead_time")
 _USE_UNIT = "add one to the heading, as in 'Time (min)', or use --unit s, min or h"
+# An earlier report is kept too, at a time below 0.
+_LONGEST_PAST = timedelta(days=366)
 # Spreadsheets count days, and these are the years 2000 to 2099.
 _SERIALS = range(36526, 73051)
 
@@ -56,6 +59,22 @@ class Timing:
                     f"unit of the times; {_USE_UNIT}"
                 )
             self.clock = start_clock(options, self.unit)
+        # When new work may begin. Time 0 lies earlier if work had begun by then.
+        self.start = self.clock.start if self.clock else None
+        for sheet in (one for one in sheets if one.source.kind == "progress"):
+            self._reach_back(sheet)
+
+    def _reach_back(self, sheet: Table) -> None:
+        """Work that is running needs the shifts since its start."""
+        roles = [role for role in ("start", "end") if role in sheet]
+        dated = (
+            (row, role) for row in sheet.rows for role in roles if is_date(sheet.cell(row, role))
+        )
+        for moment in (self.moment(sheet, row, role) for row, role in dated):
+            if isinstance(moment, Moment) and self.clock and self.start:
+                is_recent = self.start - moment.day <= _LONGEST_PAST
+                if is_recent and moment.at() < self.clock.start:
+                    self.clock = Clock(moment.at().replace(minute=0, second=0), self.clock.unit)
 
     def length(self, sheet: Table, row: Row, where: str | int, unit: str | None = None) -> Time:
         """A duration in the shop's unit, which may be an endless decimal. Empty is 0."""

@@ -15,7 +15,7 @@ from dmvo.io.plans.tables import PLAN_START, REPLANNED, REPORTED, key_in_json
 from dmvo.io.routing.columns import FIXED
 from dmvo.io.sheets.delimited import unescaped
 from dmvo.io.sheets.names import as_numbers, folded
-from dmvo.io.sheets.rows import Cell, Row, is_numeric, yes_or_no
+from dmvo.io.sheets.rows import Cell, Cleaned, Row, is_numeric, yes_or_no
 from dmvo.io.sheets.table import Table
 from dmvo.io.sheets.units import heading_of
 from dmvo.problem.clock import SECONDS, Clock
@@ -26,15 +26,6 @@ from dmvo.problem.schedule import COLUMNS, RESOURCE_COLUMNS, Schedule, Task, Tas
 from dmvo.problem.times import Time, amount, exact
 
 _TIMES = "start", "end", "actual start", "actual end"
-_MORE = {
-    "operator": "operator",
-    "tool": "tool",
-    "work": "work",
-    "actual start": "actualstart",
-    "actual end": "actualend",
-    "quantity done": "quantitydone",
-    "scrap": "scrap",
-}
 
 
 def plan_in_table(
@@ -49,16 +40,15 @@ class _PlanTable:
         self, table: Table, facts: Mapping[str, Cell], options: ReadOptions, escaped: bool
     ) -> None:
         self._table, self._escaped = table, escaped
-        self._step = table.column("sequence")
+        self._step = table.column("step")
         by_step = self._step is not None and table.column("operation") is None
-        stand_ins = {"operation": "sequence"} if by_step else {}
+        stand_ins = {"operation": "step"} if by_step else {}
         self._columns = {name: table.required(stand_ins.get(name, name)) for name in COLUMNS}
         table.other_columns(self._columns.values())
         self._headings = [heading_of(cell) for cell in table.header.cells]
-        for role, word in _MORE.items():
-            for column, heading in enumerate(self._headings):
-                if heading.bare == word:
-                    self._columns.setdefault(role, column)
+        for role in (*RESOURCE_COLUMNS, "work", *REPORTED.values()):
+            if role not in table.guessed and (column := table.column(role)) is not None:
+                self._columns[role] = column
         stated = {
             str(cell).casefold().replace("_", " "): i for i, cell in enumerate(table.header.cells)
         }
@@ -71,8 +61,9 @@ class _PlanTable:
         numbers = self._cells("start", "end", "work", *REPORTED.values())
         self._mark = decimal_mark(numbers, table.usual_mark) or options.decimal
         self._names = {
-            role: as_numbers(map(str, self._cells(role)))
-            for role in (*COLUMNS[:3], *RESOURCE_COLUMNS)
+            role: as_numbers(self._written(row, role) for row in table.rows if self._has(row, role))
+            for role in self._columns
+            if role in (*COLUMNS[:3], *RESOURCE_COLUMNS)
         }
         self._dates = Dates([*self._cells(*_TIMES), *self._facts.values()], options.dates)
         self._clock, self._has_seconds = self._own_clock(), False
@@ -159,8 +150,17 @@ class _PlanTable:
         return row.time(self._columns[role], role, self._mark)
 
     def _name(self, row: Row, role: str) -> Name:
-        found = self._names[role][row.text(self._columns[role], role)]
+        found = self._names[role][self._written(row, role)]
         return unescaped(found) if self._escaped and isinstance(found, str) else found
+
+    def _written(self, row: Row, role: str) -> str:
+        """A shop's names may differ in nothing but spaces, or even be nothing else."""
+        cell = self._cell(row, role)
+        return cell.raw if isinstance(cell, Cleaned) else row.written(self._columns[role], role)
+
+    def _has(self, row: Row, role: str) -> bool:
+        cell = self._cell(row, role)
+        return cell != "" or (isinstance(cell, Cleaned) and role in COLUMNS[:3])
 
     def _task(self, row: Row) -> Task:
         start = self._time(row, "start")
@@ -172,7 +172,7 @@ class _PlanTable:
         return TaskWithResources(job, operation, machine, start, end, operator, tool)
 
     def _optional(self, row: Row, role: str, read: Callable[[Row, str], Any]) -> Any:
-        return None if self._cell(row, role) == "" else read(row, role)
+        return read(row, role) if self._cell(row, role) not in ("", "-") else None
 
     def _actual(self, row: Row, operation: Name | None) -> Actual:
         start, end, done, scrap = REPORTED.values()

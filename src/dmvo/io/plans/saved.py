@@ -81,7 +81,7 @@ def _with_rows(plan: Plan, rows: Iterable[Task]) -> Plan:
 
 
 def _respelt(plan: Plan, instance: Instance) -> Plan:
-    spell = speller(instance)
+    spell = _respelling(instance)
     tasks = list(map(spell, plan))
     keys = {key_of(old): key_of(new) for old, new in zip(plan, tasks, strict=True)}
     work = {keys[key]: time for key, time in plan.work.items()}
@@ -89,7 +89,7 @@ def _respelt(plan: Plan, instance: Instance) -> Plan:
     return Plan(rows, plan.now, map(spell, plan.actuals), work)
 
 
-def speller(instance: Instance) -> Callable[[Record], Record]:
+def _respelling(instance: Instance) -> Callable[[Record], Record]:
     """Gives a row the instance's spelling of each name that it only spells otherwise."""
     spellers = {
         "job": _speller(job.name for job in instance.jobs),
@@ -116,7 +116,7 @@ def _speller(names: Iterable[Name]) -> Callable[[Name], Name]:
         if str(name) in exact:
             return exact[str(name)]
         same = alike.get(folded(str(name)), [])
-        return same[0] if len(same) == 1 else name
+        return same[0] if len(same) == 1 else exact.get(str(name).strip(), name)
 
     return spelt
 

@@ -33,11 +33,38 @@ ROUTING = Columns(
         "duration": Column(DURATIONS, LENGTH, by_values=True),
     }
 )
+OPERATORS = """operator worker employee person crew team mitarbeiter werker bediener 操作工 操作员
+    人员 员工 工人 班组"""
+TOOLS = "tool fixture mould mold die jig tooling werkzeug vorrichtung 工装 模具 夹具 刀具"
+# What really happened, on a plan or on the sheet Progress.
+REPORTS = {
+    "actual start": """actualstart actualbegin startactual actstart realstart started startedat
+        startedon iststart istbeginn istanfang startist beginnist gestartet begonnen 实际开始
+        实际开工""",
+    "actual end": """actualend actualfinish actualcompletion endactual finishactual actend actfinish
+        realend finished finishedat finishedon ended endedat completedat completedon istende
+        endeist beendet 实际结束 实际完工 实际完成""",
+    "quantity done": """quantitydone qtydone piecesdone donequantity doneqty goodquantity goodqty
+        quantitygood qtygood goodpieces goodparts good quantitycompleted qtycompleted qtycomplete
+        completedquantity completedqty quantityproduced qtyproduced producedquantity producedqty
+        produced actualquantity actualqty confirmedquantity confirmedqty confirmedyield yield
+        gutmenge istmenge gutstück fertigmenge 完成数量 完工数量 合格数量 合格数 良品数""",
+    "scrap": """scrap scrapped scrapquantity scrapqty quantityscrapped qtyscrapped qtyscrap
+        scrappedquantity scrappedqty reject rejected rejectedquantity rejectedqty rejectqty
+        qtyrejected ausschuss ausschussmenge 报废 报废数量 废品 废品数 不良数""",
+}
 SCHEDULE = Columns(
     {
         **ROUTING.roles,
         "start": Column("start starttime begin 开始 开始时间", MOMENT, by_values=True),
         "end": Column("end endtime finish finishtime 结束 结束时间", MOMENT, by_values=True),
+        "operator": Column(OPERATORS, None),
+        "tool": Column(TOOLS, None),
+        "work": Column("work", LENGTH),
+        **{
+            role: Column(words, MOMENT if role.startswith("actual") else None)
+            for role, words in REPORTS.items()
+        },
     }
 )
 FIXED = "fixed fix locked lock frozen pinned firm fixiert fest gesperrt 固定 锁定"

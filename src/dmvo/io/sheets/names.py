@@ -2,16 +2,14 @@
 
 import re
 import unicodedata
-from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import lru_cache
 
 from dmvo.io.options import notify
 from dmvo.io.sheets.rows import Cell
 from dmvo.problem.errors import DmvoError, shorten, unknown
-from dmvo.problem.instance import Instance, Name
+from dmvo.problem.instance import Name
 from dmvo.problem.names import valid_name
-from dmvo.problem.schedule import Schedule
 
 _WHOLE = re.compile(r"(0|[1-9][0-9]{0,14})(\.0+)?")
 _EVERY = "* all allmachines any every everyone alle allemaschinen 全部 所有 所有设备"
@@ -43,27 +41,6 @@ class Spellings:
                 "To keep them apart, use --names exact."
             )
         return first
-
-
-def respelt(schedule: Schedule, instance: Instance) -> Schedule:
-    """The schedule with the instance's spelling of each name that is only spelt otherwise."""
-    job_name, machine_name = (
-        _speller(job.name for job in instance.jobs),
-        _speller(instance.machines),
-    )
-    operation_name = _speller(step.name for step in instance.operations)
-    return Schedule(
-        (job_name(t.job), operation_name(t.operation), machine_name(t.machine), t.start, t.end)
-        for t in schedule
-    )
-
-
-def _speller(names: Iterable[Name]) -> Callable[[Name], Name]:
-    spellings = defaultdict(set)
-    for name in names:
-        spellings[folded(str(name))].add(name)
-    sole = {key: same.pop() for key, same in spellings.items() if len(same) == 1}
-    return lambda name: sole.get(folded(str(name)), name)
 
 
 @lru_cache(maxsize=2**14)
