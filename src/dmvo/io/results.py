@@ -104,10 +104,9 @@ def write_plan(
         elif plan:
             data = _plan_workbook(plan)
         else:
-            from dmvo.io.sheets.printable import PrintableBook
+            from dmvo.io.sheets.printable import format_workbook
 
-            (book := PrintableBook()).add(SCHEDULE_SHEET, undated_rows(schedule, changes))
-            data = book.to_bytes()
+            data = format_workbook(SCHEDULE_SHEET, undated_rows(schedule, changes))
     write_atomically(path, data)
 
 

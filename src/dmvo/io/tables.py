@@ -174,8 +174,10 @@ def _says_more(sheet: Table, table: Table) -> bool:
 
 def dated(instance: Instance, options: ReadOptions) -> Instance:
     """With --start, any shop's plan gets dates."""
-    if options.start and instance.clock and start_clock(options, "s").start != instance.clock.start:
-        notify(f"its times count from {instance.clock.start}, whatever --start says.")
+    # Reports of earlier work move time 0 back, and need no warning for that.
+    clock = None if instance.actuals else instance.clock
+    if options.start and clock and start_clock(options, "s").start != clock.start:
+        notify(f"its times count from {clock.start}, whatever --start says.")
     if not options.start or instance.clock:
         return instance
     if not options.unit:

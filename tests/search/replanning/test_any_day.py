@@ -268,7 +268,11 @@ def test_just_in_time_keeps_every_rule_and_ends_no_job_later_than_it_may(unit):
         ends = zip(Outcome(shop, early).completions, Outcome(shop, late).completions, strict=True)
         for (job, before), (_, after) in ends:
             assert after <= max(before, (job.due or 0) - 2 * unit)
-        assert all(new.start >= old.start for old, new in zip(early, late, strict=True))
+        for job in shop.jobs:
+            before, after = (
+                min(t.start for t in one if t.job == job.name) for one in (early, late)
+            )
+            assert after >= before
         later += early != late
     assert later > 40
 

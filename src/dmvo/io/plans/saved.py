@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from dmvo.io.near_misses import without_rounding_errors
 from dmvo.io.sheets.names import folded
+from dmvo.io.sheets.rows import clean
 from dmvo.io.sheets.units import finite
 from dmvo.problem.clock import SECONDS, Clock
 from dmvo.problem.errors import DmvoError
@@ -110,12 +111,12 @@ def _respelling(instance: Instance) -> Callable[[Record], Record]:
 def _speller(names: Iterable[Name]) -> Callable[[Name], Name]:
     exact, alike = {str(name): name for name in names}, defaultdict(list)
     for text, name in exact.items():
-        alike[folded(text)].append(name)
+        alike[folded(clean(text))].append(name)
 
     def spelt(name: Name) -> Name:
         if str(name) in exact:
             return exact[str(name)]
-        same = alike.get(folded(str(name)), [])
+        same = alike.get(folded(clean(str(name))), [])
         return same[0] if len(same) == 1 else exact.get(str(name).strip(), name)
 
     return spelt

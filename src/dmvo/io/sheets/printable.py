@@ -121,7 +121,7 @@ def format_workbook(title: str, rows: Iterable[Sequence[Any]]) -> bytes:
     sheet = book.create_sheet(title)
     sheet.freeze_panes = "A2"
     for row in rows:
-        sheet.append([_literal_cell(sheet, value) for value in row])
+        sheet.append([None if value is None else _literal_cell(sheet, value) for value in row])
     buffer = io.BytesIO()
     book.save(buffer)
     return buffer.getvalue()

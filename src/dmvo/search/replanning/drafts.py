@@ -83,9 +83,9 @@ class Drafter:
         self.is_fixed = self.rules.steps["fixed"] < NEVER
         home = self._packing.encode(self._home_schedule())
         self.home_option = home.options
-        self._home_resources = (
-            self._book.preferred.copy() if home.resources is None else home.resources
-        )
+        self._home_resources = self._book.preferred.copy()
+        if home.resources is not None and self.rules.resources:
+            self._home_resources = home.resources
         self.home_start = self.rules.steps["release"].copy()
         ticks = self._packing.units.ticks
         free = [ticks(max(kept.now, job.release)) for job, _ in plan.steps]
@@ -144,7 +144,7 @@ class Drafter:
         options, _, starts, resources = self._packing.encode(schedule, delays=True)
         assert starts is not None
         like = self.pushing(options, starts, starts)
-        if resources is None:
+        if resources is None or not self.rules.resources:
             return like
         own = like._replace(resources=resources, start=starts)
         return min(like, self.pushing(options, starts, starts, own), key=Draft.rank)

@@ -8,6 +8,7 @@ from dmvo.problem.instance import Name
 from dmvo.problem.past import Past
 from dmvo.problem.precedence import in_order
 from dmvo.problem.progress import key_of
+from dmvo.problem.resources import Machine, Operator, Window
 from dmvo.problem.schedule import Task
 from dmvo.problem.times import Time
 from dmvo.problem.timing import lag, span_on
@@ -48,11 +49,9 @@ class Following:
         if task.start < job.release:
             raise self._refusal(place, f"its job is released only at {self._when(job.release)}")
         work = past.planned_work(place, task, plan.rows.work.get(key_of(task)))
-        # Downtime that the plan knew of leaves the operation all its time.
-        hits = past.breakdowns(task, task.end) if task.end > task.start else []
-        is_hit = bool(hits) and past.worked(place, task, task.end) < work - self._rounding
+        hits = self._new_breakdowns(place, task, work)
         reason = self._lacks_parts(place)
-        for one, (start, end) in hits[:1] if is_hit else ():
+        for one, (start, end) in hits[:1]:
             kind = type(one).__name__.lower()
             down = f"{kind} {one.name} is down from {self._when(start)} to {self._when(end)}"
             if start <= task.start or not step.pause:
@@ -61,9 +60,9 @@ class Following:
             self.undone[place] = reason
             self._disturbed.add(task.machine)
             return
-        if task.end <= self._now and not is_hit:
+        if task.end <= self._now and not hits:
             past.add(place, task, work)
-        elif is_hit and past.worked(place, task, self._now) >= work:
+        elif hits and past.worked(place, task, self._now) >= work:
             self._end_later(place, task, work)
         else:
             done = past.worked_as_planned(place, task, work)
@@ -72,6 +71,18 @@ class Following:
             self._disturbed.discard(task.machine)
             for kind in "machine", "operator", "tool":
                 self._last[kind, getattr(past.tasks[place], kind)] = place
+
+    def _new_breakdowns(
+        self, place: int, task: Task, work: Time
+    ) -> list[tuple[Machine | Operator, Window]]:
+        """None if the plan knew of them, which shows in that they leave it all its time."""
+        if not (hits := self.past.breakdowns(task, task.end) if task.end > task.start else []):
+            return []
+        lacking = work - self.past.worked(place, task, task.end)
+        down = sum(min(end, task.end) - max(start, task.start) for _, (start, end) in hits)
+        # If more is lacking than they can explain, it is the shifts that have changed.
+        fit_its_pauses = down <= task.end - task.start - work
+        return [] if lacking <= self._rounding or (lacking > down and fit_its_pauses) else hits
 
     def _end_later(self, place: int, task: Task, work: Time) -> None:
         shop, attended = self._plan.instance, self._plan.steps[place][1].attended_part(work)

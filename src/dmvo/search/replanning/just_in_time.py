@@ -23,12 +23,7 @@ def just_in_time(
     """A job may end `margin` before its due date. One that has begun, or is fixed to, stays."""
     deadlines = _deadlines(instance, schedule, margin)
     after = successors_of(instance.predecessors)
-    begun = {
-        job.name
-        for place in kept.fixed
-        for job in [instance.steps[place][0]]
-        if all(instance.steps[other][0] is not job for other in instance.predecessors[place])
-    }
+    begun = {instance.steps[p][0].name for p in kept.fixed if _begins_its_job(instance, p)}
     # Job by job from the last deadline back, so that each finds the room to stay together.
     numbers = {job.name: number for number, job in enumerate(instance.jobs)}
     keys = [(-deadlines[job.name], numbers[job.name]) for job, _ in instance.steps]
@@ -47,7 +42,17 @@ def just_in_time(
         ]
         if not any(moved):
             break
+    # An order gains nothing from waiting on the floor once it has begun.
+    later = [place for place in order if not _begins_its_job(instance, place)]
+    for _ in range(2):
+        for place in sorted(later, key=lambda place: bookings.placed[place][1].start):
+            _bring_forward(bookings, place, after[place], may_switch)
     return bookings.schedule()
+
+
+def _begins_its_job(instance: Instance, place: int) -> bool:
+    job = instance.steps[place][0]
+    return all(instance.steps[other][0] is not job for other in instance.predecessors[place])
 
 
 def _deadlines(instance: Instance, schedule: Schedule, margin: Time) -> dict[Name, Time]:
@@ -69,9 +74,7 @@ def _postpone(
         if machine != own.machine and not (may_switch and gap_end is None):
             continue
         end = deadline if gap_end is None else min(deadline, gap_end)
-        for other in successors:
-            mode, span = bookings.placed[other]
-            end = min(end, span.start - lag(shop, place, machine, mode.machine))
+        end = _end_by(bookings, place, successors, machine, end)
         if gap_end is not None and not duration:
             continue
         tools = (shop.steps[place][1].tools if duration else ()) or (None,)
@@ -100,3 +103,35 @@ def _latest(
         if span and span.start > best[1].start:
             best = mode, span
     return best
+
+
+def _bring_forward(bookings: Bookings, place: int, successors: list[int], may_switch: bool) -> None:
+    shop = bookings.instance
+    own, span = best = bookings.remove(place)
+    options = shop.options(place) if bookings.needs_filling(own, span) is None else []
+    for machine, duration, _ in options:
+        if machine != own.machine and not may_switch:
+            continue
+        ready, end = (
+            bookings.ready(place, machine),
+            _end_by(bookings, place, successors, machine, span.end),
+        )
+        least = bookings.earliest(place, Mode(machine, duration), ready).end
+        is_oven = shop.machine(machine).capacity
+        for mode in shop.modes(place, machine):
+            if best[1].end <= least and not is_oven:
+                break
+            if mode.duration == duration:
+                found = bookings.earliest(place, mode, ready)
+                if found.end < best[1].end and found.end <= end:
+                    best = mode, found
+    bookings.enter(place, *best)
+
+
+def _end_by(
+    bookings: Bookings, place: int, successors: list[int], machine: Name, end: Time
+) -> Time:
+    """On that machine, so as to delay none of its successors."""
+    for mode, span in map(bookings.placed.__getitem__, successors):
+        end = min(end, span.start - lag(bookings.instance, place, machine, mode.machine))
+    return end
