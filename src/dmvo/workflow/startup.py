@@ -80,8 +80,9 @@ def prepare(
         _hide_uri(config, workflow.config_settings)
     _warn_of_replacing(plan, changes)
     experiment = Experiment(plan, workflow.is_main_process)
+    is_dry_run = workflow.output_settings.dryrun
     # Otherwise the hook `onstart` takes the lock.
-    if "--no-hooks" in sys.argv and not workflow.output_settings.dryrun:
+    if "--no-hooks" in sys.argv and workflow.is_main_process and not is_dry_run:
         experiment.lock()
     return experiment
 
