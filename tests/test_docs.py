@@ -22,6 +22,9 @@ def blocks(language):
 def _beside_the_examples(tmp_path, monkeypatch):
     for folder in "examples", "benchmarks/shops":
         shutil.copytree(ROOT / folder, tmp_path / folder)
+    for code in blocks("python"):
+        if named := re.match(r"# (\w+\.py)\n", code):
+            (tmp_path / named[1]).write_text(code, "utf-8")
     monkeypatch.chdir(tmp_path)
 
 

@@ -63,7 +63,9 @@ def test_the_listing_says_what_a_bound_is():
 
 @pytest.mark.usefixtures("mirror")
 def test_the_files_have_the_catalogues_sizes():
-    for entry in select(["dafjs", "yfjs", "sdst", "jsp_orb", "ta01js", "dmu01", "song_15x10_007"]):
+    for entry in select(
+        ["dafjs", "yfjs", "sdst", "jsp_orb", "ta01js", "dmu01", "song_15x10_007", "w_sdata1"]
+    ):
         shop = load(entry)
         sizes = len(shop.jobs), len(shop.machines), len(shop.operations)
         assert sizes == (entry.jobs, entry.machines, entry.operations)

@@ -1,5 +1,5 @@
 import pytest
-from support import INPUTS, ROOT
+from support import INPUTS, ROOT, Project
 
 import dmvo
 from dmvo.experiment.records import read_record
@@ -13,6 +13,19 @@ def test_a_record_of_format_1_still_opens():
     assert (record.seed, record.makespan, record.trace[-1].makespan) == (1, 7, 7)
     assert dmvo.check(dmvo.read(INPUTS / "half_hours.fjs"), record.rows) == []
     assert dmvo.read_schedule(FORMAT_1) == dmvo.Schedule(record.rows)
+
+
+@pytest.mark.slow
+def test_a_record_keeps_operators_and_tools(tmp_path):
+    file = ROOT / "tests" / "data" / "shops" / "crews.json"
+    project = Project(tmp_path, instances=[str(file)], algorithms=["dispatch"], seeds=1)
+    project.solve()
+    (record,), (path,) = project.solved(), project.records()
+    schedule = dmvo.read_schedule(tmp_path / path)
+    assert schedule == dmvo.Schedule(record.rows)
+    assert any(task.operator for task in schedule)
+    assert any(task.tool for task in schedule)
+    assert dmvo.check(dmvo.read(file), schedule) == []
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,5 @@
 """Makes the plan from a config. Whatever is wrong with it is refused here, before any work."""
 
-import dataclasses
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -170,7 +169,7 @@ def _built_in(
     algorithm = find_algorithm(name)
     settings = partial(algorithm.parameters, in_experiment=True, front=goal.is_front)
     chosen = settings({"workers": 1} | given)
-    parameters, has_evaluations = dataclasses.asdict(chosen), algorithm.origin != "peer"
+    parameters, has_evaluations = chosen.as_dict(), algorithm.origin != "peer"
     is_bound = budget is not None and budget.binds(has_evaluations)
     if is_bound:
         if replaced := [key for key in _LIMITS if given.get(key)]:
