@@ -86,3 +86,9 @@ def test_the_command_draws_rows_by_operator(tmp_path):
         solve("small.json", "--gantt", tmp_path / "plan.svg")
     with pytest.raises(DmvoError, match="needs --gantt"):
         solve("crews.json")
+
+
+def test_a_wait_after_the_last_operation_shows_beside_the_end_of_the_work():
+    shop = Instance([Job("A", [{"Saw": 2}], wait=24)], clock=Clock(datetime(2027, 1, 7), "h"))
+    text = text_of(shop, [("A", 1, "Saw", 0, 2)])
+    assert "after 2 h\n             and with the waits after that, Fri 2027-01-08 02:00" in text

@@ -42,6 +42,7 @@ def test_four_objectives_are_parallel_axes():
 
 @pytest.mark.parametrize(("count", "kind"), [(2, "pdf"), (3, ".png"), (4, "svg")])
 @pytest.mark.filterwarnings("error")
+@pytest.mark.slow
 def test_a_single_point_makes_a_file(count, kind):
     content = front_file(front(count, VALUES[:1]), kind, "$\\bad$")
     assert kind.lstrip(".").encode() in content[:200].lower()

@@ -26,7 +26,7 @@ def latest(shop, rows):
 def test_a_setup_counts_as_waiting_for_the_machine():
     late = latest(SHOP, PLAN)
     assert (late.job.name, late.late_by, late.work) == ("Bush", 8, 3)
-    assert late.why(SHOP) == "Waits 11 for machine Lathe, 6 for downtime. On time if alone."
+    assert late.why(SHOP) == ["Waits 11 for machine Lathe, 6 for downtime.", "On time if alone."]
 
 
 def test_material_a_person_and_a_tool_are_told_apart():
@@ -48,7 +48,7 @@ def test_material_a_person_and_a_tool_are_told_apart():
         ("material", None): 2,
         ("downtime", None): 1,
     }
-    assert found.why(shop, 2) == (
+    assert " ".join(found.why(shop, 2)) == (
         "Waits 6 for tool Vice, 4 for the routing's waits and transport, 6 for the rest. "
         "Late even alone: done 7 at best."
     )

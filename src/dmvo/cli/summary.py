@@ -28,6 +28,8 @@ _STOPS = {
 # In percent. Above it, the bound is under half of the value and says nothing about the schedule.
 _WIDEST_GAP = 100
 _NAMED_WAITS = 3
+# Longer, and its sentences get a line each.
+_LONGEST_WHY = 90
 
 
 def summary(instance: Instance, result: Result, entry: Entry | None) -> list[str]:
@@ -40,7 +42,7 @@ def summary(instance: Instance, result: Result, entry: Entry | None) -> list[str
     return [
         *([f"Read         {used}"] if used else []),
         *(
-            [*_dates(instance, result), *_late(occupancy), *_bottleneck(occupancy), ""]
+            [*_dates(occupancy.outcome), *_late(occupancy), *_bottleneck(occupancy), ""]
             if occupancy
             else []
         ),
@@ -110,9 +112,7 @@ def _machines(instance: Instance, schedule: Schedule, now: Time) -> list[str]:
     average = f"{100 * sum(shares.values()) / len(shares):.1f} % on average"
     unlimited = [name for name in instance.machines if name not in shares]
     cells = [(name, _percent(share)) for name, share in shares.items()]
-    cells += [
-        (name, "no limit") for name in unlimited if name not in getattr(instance, "waiting", ())
-    ]
+    cells += [(name, "no limit") for name in unlimited if name not in instance.waiting]
     return [f"Utilisation  {average}{', from now on' * bool(now)}", *_side_by_side(cells)]
 
 
@@ -137,11 +137,13 @@ def _side_by_side(pairs: list[tuple[Name, str]]) -> list[str]:
     return table(list(chain(*cells[line::lines])) for line in range(lines))
 
 
-def _dates(instance: Instance, result: Result) -> list[str]:
-    if not (clock := instance.clock):
+def _dates(outcome: Outcome) -> list[str]:
+    if not (clock := outcome.instance.clock):
         return []
-    done = f"{clock.show(result.makespan)}, after {clock.span(result.makespan)}"
-    return [f"Start        {clock.show(0)}", f"All done     {done}"]
+    makespan, complete = outcome.schedule.makespan, max(end for _, end in outcome.completions)
+    done = f"All done     {clock.show(makespan)}, after {clock.span(makespan)}"
+    waited = f"             and with the waits after that, {clock.show(complete)}"
+    return [f"Start        {clock.show(0)}", done, *[waited] * (complete > makespan)]
 
 
 def _bottleneck(occupancy: Occupancy) -> list[str]:
@@ -189,7 +191,9 @@ def _late(occupancy: Occupancy) -> list[str]:
     noun = "orders" if instance.clock else "jobs"
     lines = [f"Late         {count or 'none'} of {len(instance.jobs)} {noun}"]
     for row, lateness in zip(table(rows), latest, strict=True):
-        lines += [f"  {row}", f"      {lateness.why(instance, _NAMED_WAITS)}"]
+        why = lateness.why(instance, _NAMED_WAITS)
+        why = why if len(" ".join(why)) > _LONGEST_WHY else [" ".join(why)]
+        lines += [f"  {row}", *(f"      {line}" for line in why)]
     if count > len(latest):
         place = "--output plan.xlsx" if instance.clock else "--gantt plan.html"
         lines.append(f"  and {count - len(latest)} more, in {place}")

@@ -114,7 +114,7 @@ def looks(clock: Clock | None) -> dict[str, Look]:
         "setup": Look("setup", "#6b7785", -0.2, 0.2),
         "pause": Look("paused", "#59636e", -0.025, 0.025, False),
         "late": Look("work past due", LATE, 0.28, 0.38, False),
-        "unattended": Look("unattended", "#00695c", -0.38, -0.26, False),
+        "unattended": Look("unattended", "#14a890", -0.38, -0.26, False),
     }
 
 

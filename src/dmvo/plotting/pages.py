@@ -290,7 +290,7 @@ def _answers(outcome: Outcome, now: Time) -> Data:
     occupancy = Occupancy(outcome, now)
     numbers = {job.name: number for number, job in enumerate(instance.jobs)}
     for one in explain(occupancy):
-        answers["why"][numbers[one.job.name]] = why = one.why(instance)
+        answers["why"][numbers[one.job.name]] = why = " ".join(one.why(instance))
         answers["late"].append((one.job.name, (clock.span if clock else str)(one.late_by), why))
     return answers | {"weeks": occupancy.weeks, "loads": occupancy.weekly_load()}
 

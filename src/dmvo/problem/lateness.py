@@ -48,10 +48,10 @@ class Lateness(NamedTuple):
     # If it is late alone, a time before which it cannot be complete.
     earliest: Time | None
 
-    def why(self, instance: Instance, most: int | None = None) -> str:
-        """As a sentence or two, which name the `most` longest waits."""
+    def why(self, instance: Instance, most: int | None = None) -> list[str]:
+        """A sentence or two, which name the `most` longest waits."""
         if not (self.waits or self.work):
-            return "Its work is done."
+            return ["Its work is done."]
         spell = instance.clock.span if instance.clock else str
         waits = [
             f"{spell(time)} {WAITS[kind].format(name)}" for (kind, name), time in self.waits.items()
@@ -65,7 +65,7 @@ class Lateness(NamedTuple):
         else:
             alone = "Alone it may be late too." if self.late_alone is None else "On time if alone."
         lead = "From now on it waits" if self.now else "Waits"
-        return f"{lead} {', '.join(waits) or 'for nothing'}. {alone}"
+        return [f"{lead} {', '.join(waits) or 'for nothing'}.", alone]
 
 
 def explain(occupancy: Occupancy) -> Iterator[Lateness]:
