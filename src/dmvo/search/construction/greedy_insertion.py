@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from dmvo.problem.arrays.shop import INDEX, NEVER, Array, Rules, Shop, Solution, least, owners
+from dmvo.search.construction.job_order import LARGE, pooled_starts
 from dmvo.search.core.insertion_decoder import (
     Book,
     Gap,
@@ -37,6 +38,7 @@ _BY_DUE = [TARDINESS, LATE_JOBS, MAX_TARDINESS]
 _WIDEST = 128
 # Operations times width, so that no construction takes more than about a second.
 _MOST_WORK = 2_000_000
+_FACTORS = (0.7, 0.85, 1, 1, 1, 1.2, 1.4)
 
 
 class GreedyInsertion:
@@ -62,6 +64,8 @@ class GreedyInsertion:
 
     def construct(self, rng: Array, tries: int, abandoned: Callable[[], bool]) -> Solution:
         """The best of some rules. The later ones vary the settings of the best so far."""
+        if tries and len(self._job) >= LARGE and self._aim[[*BY_JOB, MAX_TARDINESS]].any():
+            return self._tuned(rng, tries, abandoned)
         settings = draw(rng, _WHOLE, 7) / _WHOLE
         cost, solution = self._built(settings, rng, width=None if tries else 1)
         for number in range(1, tries):
@@ -73,24 +77,54 @@ class GreedyInsertion:
                 (cost, solution), settings = built, other
         return solution
 
+    def _tuned(self, rng: Array, tries: int, abandoned: Callable[[], bool]) -> Solution:
+        """For a large shop: a hill climb over the settings of one rule, a few at a time."""
+        settings = 1 + (draw(rng, 21, 6) - 10) / 100
+        cost, solution = self._by_pooled_starts(settings)
+        for _ in range(1, tries):
+            if abandoned():
+                break
+            factors = np.take(_FACTORS, draw(rng, len(_FACTORS), len(settings)))
+            if (built := self._by_pooled_starts(settings * factors))[0] < cost:
+                (cost, solution), settings = built, settings * factors
+        return solution
+
+    def _by_pooled_starts(self, settings: Array) -> tuple[tuple[float, ...], Solution]:
+        """Each of the settings is a factor on a value that suits many shops."""
+        rate, lookahead, lead, urgency, patience, setup_price = settings
+        shop, rules, fastest = self._shop, self._rules, least(self._shop, self._shop.duration)
+        work = np.bincount(self._job, fastest + 0.15 * fastest.mean())
+        due = rules.jobs["due"] if self._aim[_BY_DUE].any() else np.zeros_like(rules.jobs["due"])
+        rate = 0.9 * shop.machine_count * np.sqrt(rate)
+        starts = pooled_starts(rules, work, due, rate, 8 * max(fastest.mean(), 1) * lookahead**2)
+        keys = starts[self._job] + 0.5 * lead**2 * (self._work[self._job] - self._left)
+        width = max(1, min(_WIDEST, _MOST_WORK // self._effort))
+        return self._inserted(keys, 0.04 * urgency * keys, 1.8 * patience, 1.4 * setup_price, width)
+
     def _built(
         self, settings: Array, rng: Array, width: int | None = None
     ) -> tuple[tuple[float, ...], Solution]:
-        shop, rules = self._shop, self._rules
         breadth, patience, urgency, lead, *for_keys = settings
-        keys, fixed = self._job_keys(rng, *for_keys)[self._job], rules.steps["fixed"]
-        order = fixed_first(rules, keys)
-        widest = min(8 * shop.machine_count, _WIDEST, _MOST_WORK // self._effort)
+        keys = self._job_keys(rng, *for_keys)[self._job]
+        widest = min(8 * self._shop.machine_count, _WIDEST, _MOST_WORK // self._effort)
         bias = keys * 0.05 * urgency * urgency
         if not self._aim[BY_JOB].any():
             bias -= self._left * lead * lead / 2
+        patience = 0.5 + 3 * patience * patience
+        width = width or 1 + int(widest * (0.3 + 0.7 * breadth))
+        return self._inserted(keys, bias, patience, patience, width)
+
+    def _inserted(
+        self, keys: Array, bias: Array, patience: float, setup_price: float, width: int
+    ) -> tuple[tuple[float, ...], Solution]:
+        """`patience` is how long an operation waits for a machine that saves it a tick."""
+        shop, rules, fixed = self._shop, self._rules, self._rules.steps["fixed"]
+        order = fixed_first(rules, keys)
         # What a new plan must keep goes in before all else.
         bias = np.where(fixed < NEVER, fixed - 2.0**50, bias - bias.min())
-        patience = 0.5 + 3 * patience * patience
         prices = self._prices + patience * self._excess + bias[self._owners]
         book, options = new_book(shop, rules), np.empty(len(order), INDEX)
-        width = width or 1 + int(widest * (0.3 + 0.7 * breadth))
-        insert_greedily(shop, order, width, prices, self._setup_price + patience, book, options)
+        insert_greedily(shop, order, width, prices, self._setup_price + setup_price, book, options)
         return tuple((rules.aim * book.values).sum(axis=1)), booked_solution(book, options, order)
 
     def _job_keys(self, rng: Array, by_release: float, by_due: float, by_work: float) -> Array:

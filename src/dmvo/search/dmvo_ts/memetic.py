@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from dmvo.problem.arrays.shop import INDEX, Shop, Solution, cheapest_options, least
+from dmvo.search.construction.job_order import LARGE
 from dmvo.search.construction.simulation import tuned_start
 from dmvo.search.core.rng import draw, new_rng
 from dmvo.search.core.run import Run
@@ -30,7 +31,13 @@ def search(run: Run, parameters: TabuParameters) -> Solution:
         invite_prover(run)
     local = local_search(run, parameters, by_tabu=not run.shop.rules)
     with Generations(run, local.evaluations_per_iteration) as generations:
-        return local.widened(_Evolution(run, parameters, local, generations).best().solution)
+        evolution = _Evolution(run, parameters, local, generations)
+        if run.shop.rules and len(run.shop.chain) >= LARGE and parameters.population in (None, 1):
+            from dmvo.search.dmvo_ts.annealing.rolling_horizon import RollingHorizon
+
+            for result in RollingHorizon(run, local, generations).results():
+                evolution.keep(result)
+        return local.widened(evolution.best().solution)
 
 
 def warm_up(run: Run) -> None:
@@ -67,9 +74,10 @@ class _Evolution:
         self._budget = self._size = 0
 
     def best(self) -> Individual:
-        run = self._run
-        self._budget, pilot = self._measured_budget()
-        fitting = min(self._local.population(self._budget), _LARGEST_POPULATION)
+        """If it has been given results to keep, the best of them goes on alone."""
+        run, given = self._run, [self._best] if self._best else []
+        self._budget, pilot = self._measured_budget(given)
+        fitting = 1 if given else min(self._local.population(self._budget), _LARGEST_POPULATION)
         self._size = size = self._parameters.population or fitting
         # With a time limit, no worker should idle. Without one, workers must not matter.
         children = math.ceil(size / run.workers) * run.workers if run.time_limit else size
@@ -78,7 +86,7 @@ class _Evolution:
         depth = max(min(depth, _DEEPEST, 100 * len(run.shop.chain) ** 2), _SHALLOWEST)
 
         starts = max(children, _LEAST_STARTS)
-        first = _bests(self._generation([], starts, depth * children // starts))
+        first = [] if given else _bests(self._generation([], starts, depth * children // starts))
         population = survivors(pilot + first, size, spacing=0)
         spread = sum(distance(population[0], other) for other in population) / max(1, size - 1)
         while not run.over:
@@ -93,12 +101,12 @@ class _Evolution:
         assert self._best
         return self._best
 
-    def _measured_budget(self) -> tuple[int, list[Individual]]:
+    def _measured_budget(self, given: list[Individual]) -> tuple[int, list[Individual]]:
         """The iterations that there is room for, and what measuring the speed has found."""
         run, limit = self._run, self._generations.iteration_limit
         if not run.time_limit:
-            return limit or 0, []
-        pilot, depth = _bests(self._generation([], run.workers, 20)), 20
+            return limit or 0, given
+        pilot, depth = given or _bests(self._generation([], run.workers, 20)), 20
         while not run.over:
             depth *= 2
             started, before = run.seconds, run.iterations
@@ -117,7 +125,7 @@ class _Evolution:
         def task(number: int, evaluations: int) -> Task:
             return partial(self._search, parents, number, evaluations, stage)
 
-        return [self._kept(result) for result in self._generations.next(count, depth, task)]
+        return [self.keep(result) for result in self._generations.next(count, depth, task)]
 
     def _search(
         self, parents: list[Individual], number: int, evaluations: int, stage: Stage
@@ -153,9 +161,9 @@ class _Evolution:
         start, rng = self._local.narrowed(found.solution), new_rng(self._run.seed, 0)
         stage = Stage(0, 0, False, self._best)
         result = generations.timed(self._local.improve, start, 0, rng, stage)
-        return [self._kept(generations.counted(result))]
+        return [self.keep(generations.counted(result))]
 
-    def _kept(self, result: SearchResult) -> SearchResult:
+    def keep(self, result: SearchResult) -> SearchResult:
         run, found = self._run, result.best
         assert found
         if not self._best or found[:2] < self._best[:2]:

@@ -1,0 +1,43 @@
+"""When each job of a large shop should begin, by dispatching whole jobs on one pooled machine."""
+
+import numpy as np
+
+from dmvo.problem.arrays.shop import NEVER, Array, Rules
+
+# From this many operations on, the order of whole jobs decides more than any search can mend.
+LARGE = 1000
+# Of more jobs than this, several are dispatched at a time.
+_MOST_STEPS = 500
+
+
+def pooled_starts(rules: Rules, work: Array, due: Array, rate: float, lookahead: float) -> Array:
+    """By apparent tardiness cost, for a whole job with the parts that it still lacks.
+
+    The shop does `rate` ticks of `work` in a tick. `lookahead` is in ticks.
+    """
+    job, count = rules.steps["job"], len(rules.jobs)
+    arcs = np.unique([job[rules.before], np.repeat(job, np.diff(rules.first_before))], axis=1)
+    parts, wholes = arcs[:, arcs[0] != arcs[1]].astype(np.int64)
+    weight, release, due = rules.jobs["weight"], np.zeros(count, np.int64), due.copy()
+    np.maximum.at(release, job, rules.steps["release"])
+    while (release[parts] > release[wholes]).any() or (due[wholes] < due[parts]).any():
+        np.maximum.at(release, wholes, release[parts])
+        np.minimum.at(due, parts, due[wholes])
+    starts, now = np.full(count, np.inf), 0.0
+    while (is_left := np.isinf(starts)).any():
+        now = max(now, release[is_left].min())
+        ready = np.flatnonzero(is_left & (release <= now))
+        cost, gain = (
+            (own + np.bincount(wholes, (own * is_left)[parts], count))[ready] + 1e-9
+            for own in (work, weight)
+        )
+        slack = np.maximum(np.minimum(due[ready], NEVER // 2) - now - cost, 0)
+        # Rounded, so that the last bit of a logarithm cannot differ between processors.
+        urgency = np.round(np.log(gain / cost) - slack / lookahead, 6)
+        chosen = np.zeros(count, np.bool_)
+        chosen[ready[np.argsort(-urgency, kind="stable")[: 1 + count // _MOST_STEPS]]] = True
+        while (lacking := parts[chosen[wholes] & is_left[parts] & ~chosen[parts]]).size:
+            chosen[lacking] = True
+        starts[chosen] = now
+        now += work[chosen].sum() / rate
+    return starts

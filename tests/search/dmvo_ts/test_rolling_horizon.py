@@ -1,0 +1,70 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from dmvo import Instance, Job, check, solve
+from dmvo.problem.arrays.packing import Packing
+from dmvo.problem.generator import generate_crewed_factory, generate_factory
+from dmvo.problem.objectives import parse_objective
+from dmvo.search.construction.greedy_insertion import GreedyInsertion
+from dmvo.search.construction.job_order import LARGE, pooled_starts
+from dmvo.search.core.rng import new_rng
+from dmvo.search.dmvo_ts.annealing.annealing import annealed
+from dmvo.search.dmvo_ts.annealing.goal import uncapped
+from dmvo.search.dmvo_ts.annealing.windows import Horizon
+
+GO = np.zeros(1, bool)
+
+
+def without_ovens(shop):
+    """An operation could join a load across a window's edge, and so start earlier."""
+    machines = [replace(shop.machine(name), capacity=None) for name in shop.machines]
+    operators = list(map(shop.operator, shop.operators))
+    return Instance(shop.jobs, machines, transport=shop.transport, operators=operators)
+
+
+@pytest.mark.parametrize(
+    "instance",
+    [generate_factory(90, 6, seed=1), without_ovens(generate_crewed_factory(90, 6, 4, seed=1))],
+)
+def test_a_window_has_the_times_that_the_whole_shop_gives_it(instance):
+    packing, rng = Packing(instance, parse_objective("tardiness")), new_rng(0)
+    shop, weights = packing.shop, packing.shop.rules.aim[0]
+    start = GreedyInsertion(shop, shop.rules).construct(rng, 1, bool)
+    horizon = Horizon(
+        shop, annealed(shop, start, uncapped(weights), (0, 0), 0, rng, GO)[0], weights
+    )
+    ends = np.zeros(len(shop.chain), int)
+    for _ in horizon.prices:
+        window = horizon.next_window()
+        net, state = window.annealed(3000, rng, GO)
+        assert state.status["accepted"][0] > 10
+        ends[window.operations] = net.nodes["end"][: len(window.operations)]
+        horizon.roll(window, net)
+    schedule = packing.schedule(horizon.solution)
+    assert len(horizon.prices) > 4
+    assert check(instance, schedule) == []
+    assert [task.end for task in schedule] == ends.tolist()
+
+
+def test_a_heavy_order_goes_first_and_takes_its_part_along():
+    jobs = [
+        Job("light", [{1: 5}], due=0),
+        Job("part", [{1: 5}], weight=0),
+        Job("heavy", [{1: 5}], due=0, weight=9, after="part"),
+        Job("later", [{1: 5}], due=0, weight=99, release=12),
+    ]
+    rules = Packing(Instance(jobs), parse_objective("tardiness")).shop.rules
+    starts = pooled_starts(rules, np.full(4, 5.0), rules.jobs["due"], rate=1, lookahead=10)
+    assert starts.tolist() == [10, 0, 0, 15]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("objective", ["tardiness", "makespan", "workload", "late_jobs, energy"])
+def test_a_large_shop_keeps_its_budget_and_its_result_whatever_the_workers(objective):
+    shop = generate_crewed_factory(210, 10, 8, seed=1)
+    assert len(shop.operations) >= LARGE
+    one, two = (solve(shop, objective=objective, iterations=4000, workers=n) for n in (1, 2))
+    assert (one.schedule, one.iterations) == (two.schedule, 4000)
+    assert one.value < solve(shop, objective=objective, iterations=1).value
