@@ -53,6 +53,8 @@ def columns(
     if not (sheets := understanding(tables)):
         is_error = isinstance(outcome, DmvoError)
         raise outcome if is_error else DmvoError(f"{source}: it is read, but has no columns")
+    if output:
+        write_atomically(output, format_mapping(sheets, vars(ReadOptions(**reading))))
     for sheet in sheets:
         rows = [
             (one.heading, "-" if one.role == AUTO else one.role, one.comment)
@@ -61,7 +63,6 @@ def columns(
         kind = "of no known kind" if sheet.kind == AUTO else f"read as {sheet.kind}"
         show(f"{sheet.name}: {kind}", *(f"  {line}" for line in table(rows)), "")
     if output:
-        write_atomically(output, format_mapping(sheets, vars(ReadOptions(**reading))))
         show(f"Wrote {output}. Correct it, and add {shell_join('--mapping', output)} to a command.")
     else:
         show("To correct any of this, add --output mapping.yaml, and edit that file.")

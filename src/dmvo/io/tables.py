@@ -16,7 +16,7 @@ from dmvo.io.routing.columns import ROUTING
 from dmvo.io.routing.steps import parse_routing
 from dmvo.io.routing.two_sheets import joined_sheets, table_of
 from dmvo.io.sheets.header import to_table
-from dmvo.io.sheets.headings import is_remark
+from dmvo.io.sheets.headings import LENGTH, MOMENT, is_remark
 from dmvo.io.sheets.table import Source, Table
 from dmvo.io.sheets.workbook import choose_sheet, load_sheets
 from dmvo.problem.clock import Clock
@@ -74,7 +74,8 @@ def _column_entry(first: Table, last: Table, place: int) -> ColumnEntry:
     heading, is_repeated = first.heading(place), first.header.cells.count(title) > 1
     if role:
         notes = ["a guess"] * (role in first.guessed | last.guessed)
-        if heading.unit and role != "ignore":
+        column = first.declared.roles.get(role)
+        if heading.unit and column and column.holds in (LENGTH, MOMENT):
             unit = f"{'working ' * heading.working}{heading.unit}"
             notes.append(f"pieces per {unit}" if heading.is_rate else f"in {unit}")
     elif place in first.parts_of_layout | last.parts_of_layout:

@@ -143,11 +143,11 @@ def with_shifts(
     """With the stops between their shifts as downtime, up to `length`."""
     stops = sum(len(hours[one.name].week.gaps) for one in resources)
     require_at_most(stops * (length // WEEK), "windows of downtime")
-    size, laid, off = SECONDS[clock.unit], [], cache(lambda own: own.off(length))
+    size, laid, off = SECONDS[clock.unit], list[Resource](), cache(Hours.off)
     for one in resources:
         if hours[one.name].ever_stops:
             down = [(round(start * size), round(end * size)) for start, end in one.down]
-            spans = merged([*down, *off(hours[one.name])])
+            spans = merged([*down, *off(hours[one.name], length)])
             # Rounded inwards, so that what just fits into a shift still does.
             windows = [(-clock.of_seconds(-start), clock.of_seconds(end)) for start, end in spans]
             one = replace(one, down=tuple(windows))

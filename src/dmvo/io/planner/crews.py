@@ -112,8 +112,8 @@ class Crews:
     def _read(self, sheet: Table) -> None:
         sheet.require(*(() if "count" in sheet else ("operator",)))
         # A skills matrix has a column for each machine.
-        ticks = {at: self._machines.known.get(sheet.title(at)) for at in sheet.unused()}
-        ticks = {at: machine for at, machine in ticks.items() if machine is not None}
+        headed = ((at, self._machines.known.get(sheet.title(at))) for at in sheet.unused())
+        ticks = {at: machine for at, machine in headed if machine is not None}
         sheet.parts_of_layout.update(ticks)
         for row in sheet.rows:
             skills = self._skills_in(sheet, row)

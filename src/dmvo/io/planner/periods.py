@@ -56,7 +56,7 @@ def shift_periods(sheet: Table, row: Row, timing: Timing) -> tuple[list[Period],
     start, dates = timing.clock.start, _dates(sheet, row, timing)
     is_stamped = _is_dated(sheet.cell(row, "from"))
     if is_stamped and not ("from" in sheet.times_of_day or ":" in str(sheet.cell(row, "hours"))):
-        if len(sheet.optional(row, "days", _weekdays_or_none) or ()) > 1:
+        if not dates and sheet.cell(row, "days") != "" and sheet.read(row, "days", weekdays)[1:]:
             raise sheet.error(row, "from", "beside weekdays, it must be a time of day like 06:00")
         begin, end = (timing.seconds(time) for time in window(sheet, row, timing))
         return [Period(begin, min(end, _LATEST), last=begin)], []
@@ -65,7 +65,7 @@ def shift_periods(sheet: Table, row: Row, timing: Timing) -> tuple[list[Period],
     hours = [(0, DAY)] if "available" in sheet and not has_hours else []
     hours = hours or (_hours(sheet, row, is_stamped) if days else [])
     roles = ("from", "to") if is_stamped else ("valid_from", "valid_to")
-    first, last = dates or [_day(sheet, row, role, timing) for role in roles]
+    first, last = [*dates, *(_day(sheet, row, role, timing) for role in roles)][:2]
     if is_stamped and first:
         # The end of a night shift is dated on the morning after.
         last = max(first, (last or first) - timedelta(days=hours[-1][1] > DAY if hours else 0))
@@ -157,10 +157,6 @@ def weekdays(cell: Cell) -> list[int]:
         else:
             days += known
     return days
-
-
-def _weekdays_or_none(cell: Cell) -> list[int] | None:
-    return None if is_date(cell) else weekdays(cell)
 
 
 def _group(word: str) -> range | None:

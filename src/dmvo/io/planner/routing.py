@@ -206,13 +206,13 @@ class Routing:
         offers: dict[Name, dict[Name | None, tuple[int, Way]]] = {}
         for routed, numbers in step.rows.items():
             for row in map(self._rows.__getitem__, numbers):
-                people = self.sheet.optional(row, "operator", self._people) or [None]
+                people = self.sheet.optional(row, "operator", self._people) or ()
                 offered = list(self._offered(routed, row))
                 is_outside = all("lead_time" in self._machines.facts[m] for _, m in offered)
                 time = self._standard_time(routed, step, row, is_outside)
                 for rank, machine in offered:
                     way = self._way(machine, time, row)
-                    for person in people:
+                    for person in people or [None]:
                         other = offers.setdefault(machine, {}).setdefault(person, (rank, way))
                         if rank < other[0]:
                             offers[machine][person] = rank, way

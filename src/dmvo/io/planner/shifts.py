@@ -299,8 +299,8 @@ class Calendars:
             assert timing.clock
             day = timing.seconds(span[0])
             start = timing.clock.of_seconds([*own.up(day, day + DAY), (day,)][0][0])
-            end = start + span[1] - span[0]
-            self._windows[one] += [(max(0, start), end)] * (end > 0)
+            stop = start + span[1] - span[0]
+            self._windows[one] += [(max(0, start), stop)] * (stop > 0)
 
     def _has_no_hour(self, sheet: Table, row: Row, span: Window) -> bool:
         """Whether it has a date and a length of less than a day, and nothing more."""

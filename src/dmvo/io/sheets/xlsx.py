@@ -11,9 +11,8 @@ from itertools import islice
 from typing import Any
 
 import openpyxl
-from openpyxl.packaging.relationship import get_dependents, get_rels_path
+from openpyxl.packaging.relationship import get_dependents
 from openpyxl.utils import range_boundaries
-from openpyxl.utils.datetime import to_excel
 from openpyxl.xml.functions import fromstring
 
 from dmvo.io.limits import require_within_limit
@@ -82,7 +81,8 @@ def xlsx_sheets(data: bytes) -> list[XlsxSheet]:
     data = _as_openpyxl_needs(data)
     archive = zipfile.ZipFile(io.BytesIO(data))
     index = next(name for name in archive.namelist() if posixpath.basename(name) == "workbook.xml")
-    targets = {part.Id: part.Target for part in get_dependents(archive, get_rels_path(index))}
+    links = posixpath.join(posixpath.dirname(index), "_rels", "workbook.xml.rels")
+    targets = {part.Id: part.Target for part in get_dependents(archive, links)}
     paths = {
         entry.get("name"): targets.get(value)
         for entry in fromstring(archive.read(index)).iterfind(".//{*}sheet")
@@ -163,7 +163,8 @@ def _value(cell: Any, epoch: datetime.datetime) -> Cell:
         style = re.sub(r'"[^"]*"|\[[^]]*]', "", cell.number_format or "").lower()
         if value.year < epoch.year + 4 and re.search("[hs]", style):
             # A length of more than a day, which the format h:mm shows only a part of.
-            value = datetime.timedelta(days=to_excel(value, epoch))
+            # Excel counts a 29 February 1900, which there never was.
+            value -= epoch + datetime.timedelta(days=value < datetime.datetime(1900, 3, 1))
         elif "h" not in style and value.time() == datetime.time():
             value = value.date()
     return as_cell(value)
