@@ -88,11 +88,13 @@ def test_alternatives(tmp_path, sheets):
     assert first(found, 2).options == {"Mill": 180, "Router": 180, "Saw": 180}
 
 
-def test_a_bare_capacity_goes_by_what_the_sheet_lists(shop):
+def test_a_bare_capacity_goes_by_its_rows(shop):
     centres = {"Machines": [["Work center", "Capacity"], ["Mill", 2]]}
     assert "Mill #2" in shop(centres, warns="read as the number of like machines").machines
     ovens = {"Machines": [["Machine", "Capacity"], ["Oven", 2]]}
     assert shop(ovens, warns="one load holds|takes 1").machine("Oven").capacity == 2
+    minutes = {"Machines": [["Machine", "Capacity"], ["Mill", 480]]}
+    assert shop(minutes, warns="no account of the column 'Capacity") == shop()
     hours = {"Machines": [["Machine", "Capacity (h/day)"], ["Oven", 16]]}
     assert shop(hours, warns="no account of the column 'Capacity") == shop()
 
@@ -284,3 +286,16 @@ def test_an_extra_shift_needs_people(shop):
     shop(STAFFED | extra, warns="nobody works in the shift of Sat 2027-01-09 06:00")
     named = shop(STAFFED | {"Shifts": edited(extra["Shifts"], A5="Early")})
     assert named.operator("Turner").uptime(2 * DAY, 3 * DAY) == 6 * HOUR
+
+
+def test_a_column_that_holds_what_the_routing_names_is_the_centre(shop):
+    machines = [["Machine", "Type"], ["Lathe 1", "Turning"], ["Lathe 2", "Turning"]]
+    sheets = {"Routing": TURNING, "Machines": machines}
+    for others in {}, dict.fromkeys(["Orders", "Shifts", "Downtime"]):
+        found = shop(sheets | others, warns="'Type' is read as the column 'centre'|one piece")
+        assert list(first(found).options) == ["Lathe 1", "Lathe 2"]
+
+
+def test_an_alternative_may_have_its_own_time(shop):
+    routing = edited(ROUTING, G1="Secondary machine", G5="Saw", H1="Alt time (min/pc)", H5=3)
+    assert first(shop({"Routing": routing}), 2).options == {"Mill": 180, "Saw": 260}

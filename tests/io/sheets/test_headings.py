@@ -122,3 +122,15 @@ def test_a_column_is_known_by_what_other_sheets_name(tmp_path):
     with pytest.warns(UserWarning, match="is read as the column"):
         shop = dmvo.read(save(tmp_path / "a", EXAMPLE | sheets), start=START)
     assert shop == dmvo.read(save(tmp_path / "b", EXAMPLE), start=START)
+
+
+@pytest.mark.parametrize(("form", "minutes"), [("mm:ss", 1.5), ("hh:mm", 90)])
+def test_a_heading_may_show_the_form_of_its_times(write, form, minutes):
+    shop = read_quietly(write("a.csv", f"job,op,machine,Time ({form})\nA,1,Saw,1:30"))
+    assert shop.operations[0].options == {"Saw": minutes}
+
+
+def test_a_guessed_step_that_only_counts_the_rows_is_none(write):
+    with pytest.warns(UserWarning, match="no account of the column 'Pos'"):
+        shop = dmvo.read(write("a.csv", "Pos,job,op,machine,time\n1,A,Cut,M,3\n2,A,Cut,N,4"))
+    assert shop.operations[0].options == {"M": 3, "N": 4}

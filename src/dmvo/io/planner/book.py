@@ -20,7 +20,7 @@ from dmvo.io.sheets.header import (
     notify_of_lost_columns,
 )
 from dmvo.io.sheets.headings import Columns
-from dmvo.io.sheets.rows import Row
+from dmvo.io.sheets.rows import Row, is_numeric
 from dmvo.io.sheets.table import Source, Table
 from dmvo.io.sheets.workbook import Sheet
 from dmvo.io.source import blamed_on, read_bytes, shared_code_page, to_text
@@ -137,7 +137,7 @@ def sort_pages(pages: Sequence[Page], options: ReadOptions) -> tuple[Table, list
         )
     lists = [_seen_as(page, kind, options) for page, kind in others if kind == "machines"]
     # Many a plain routing sheet has a list of machines beside it.
-    if not routings or len(others) == sum(one.columns.keys() == {"machine"} for one in lists):
+    if not routings or len(others) == sum(_is_a_plain_list(one, routings[0]) for one in lists):
         for one in lists if routings else ():
             one.notify_of_unused()
         return None
@@ -202,6 +202,13 @@ def _may_be_a_machine(table: Table, role: str) -> bool:
     is_doubtful |= table.heading(role).whole in _MAY_BE_MACHINES.split()
     is_doubtful |= table.heading(role).bare in _MAY_BE_MACHINES.split()
     return is_doubtful and not table.is_given(role)
+
+
+def _is_a_plain_list(machines: Table, routing: Page) -> bool:
+    """Unless another of its columns groups the machines as the routing names them."""
+    routed = {cell for row in routing.head for cell in row.cells if not is_numeric(cell)}
+    groups = (machines.sample(at) for at in machines.unused() if not machines.is_unique(at))
+    return machines.columns.keys() == {"machine"} and not any(map(routed.intersection, groups))
 
 
 def _is_asked_for(page: Page, options: ReadOptions) -> bool:

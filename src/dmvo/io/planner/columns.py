@@ -93,6 +93,7 @@ _SETUP = """setup changeover preparation rüstzeit ruestzeit rustzeit rüsten r�
     换型 换模 调机 调整 准备工时 准终 prep"""
 _TIME = f"{DURATIONS} min mins minuten hrs std stunden sec seconds 分钟 小时"
 _SKILL = "skill qualification requiredskill skillrequired qualifikation 技能"
+_OTHER = "alternative alternate alt backup secondary ausweich 备选 替代"
 _COUNT = "count quantity qty number units copies anzahl menge 数量"
 _HEADCOUNT = "headcount people persons staff crewsize operatorscount personen 人数"
 
@@ -106,7 +107,7 @@ _FAMILY = Column(
 )
 _POWER = Column("power kw processingpower workingpower runningpower leistung 功率 加工功率", NUMBER)
 _WHERE = {
-    "machine": Column(f"{MACHINES} anlage ressource {CHOICES}"),
+    "machine": Column(f"{MACHINES} anlage ressource {CHOICES}", guesses="line wc workctr"),
     "centre": Column(CENTRES, stands_for="machine"),
 }
 _OF_AN_ORDER = {
@@ -115,7 +116,7 @@ _OF_AN_ORDER = {
         stückzahl stueckzahl stück anzahl losgrösse losgroesse auftragsmenge 数量 批量 件数 订单数量
         quantityordered qtyordered 计划数 计划数量""",
         NUMBER,
-        guesses="数 量",
+        guesses="demand 数 量",
     ),
     "release": Column(
         """release released earlieststart earliest notbefore ready available availablefrom arrival
@@ -141,13 +142,15 @@ _OF_WORK = {
     "alternative": Column(
         " ".join(
             f"{other}{what}"
-            for other in ("alternative", "alternate", "alt", "backup", "ausweich", "备选", "替代")
+            for other in _OTHER.split()
             for what in ("", *MACHINES.split(), *CENTRES.split())
         ),
         stands_for="machine",
         several=True,
     ),
-    "efficiency": Column("efficiency leistungsgrad zeitgrad effizienz 效率", NUMBER),
+    "efficiency": Column(
+        "efficiency leistungsgrad zeitgrad effizienz 效率", NUMBER, "oee speedfactor"
+    ),
     "lead_time": Column("leadtime turnaround turnaroundtime lieferzeit 外协周期", LENGTH),
     "operator": Column(f"{OPERATORS} {_SKILL}"),
     "attended": Column(
@@ -191,7 +194,7 @@ _MACHINES = {
     "members": Column("members membermachines mitglieder 成员"),
     "count": Column(
         f"""{_COUNT} numberofmachines noofmachines machinecount parallelmachines parallel
-        anzahlmaschinen maschinenanzahl 台数 设备数量""",
+        productioncapacity anzahlmaschinen maschinenanzahl 台数 设备数量""",
         NUMBER,
     ),
     "capacity": Column("loadcapacity batchcapacity ovencapacity capacity kapazität 容量", None),
@@ -212,7 +215,7 @@ _DECLARED = {
         "due": Column(
             _OF_AN_ORDER["due"].headings,
             MOMENT,
-            "end finish finished completion promise need ende 结束 完工 完成 需求",
+            "end finish finished completion promise need req requested ende 结束 完工 完成 需求",
         ),
         "after": Column(f"{_AFTER} {_PARTS} parts", None),
         "parent": Column(_PARENT, None),
@@ -235,8 +238,13 @@ _DECLARED = {
                 for what in ("pieces", "pcs", "parts", "units", "qty", "quantity", "output")
                 for time in ("cycle", "shot", "stroke", "run", "time")
             )
-            + " cavities basequantity baseqty per basismenge kavitäten 模穴 模穴数 穴数 基本数量",
+            + " cavities cavitycount cavitiescount perquantity perqty"
+            + " basequantity baseqty per basismenge kavitäten 模穴 模穴数 穴数 基本数量",
             NUMBER,
+        ),
+        "alternative_time": Column(
+            " ".join(f"{other}{time}" for other in _OTHER.split() for time in DURATIONS.split()),
+            LENGTH,
         ),
         "setup": Column(_SETUP, LENGTH),
         "wait": Column(

@@ -11,7 +11,6 @@ from dmvo.io.limits import require_within_limit
 from dmvo.io.options import notify
 from dmvo.io.planner.columns import kind_by_name, kind_by_whole_name
 from dmvo.io.planner.timing import Timing
-from dmvo.io.routing.columns import CENTRES
 from dmvo.io.sheets.names import Known
 from dmvo.io.sheets.rows import NO, YES, Cell, Row, is_numeric, yes_or_no
 from dmvo.io.sheets.table import Table
@@ -31,6 +30,9 @@ _ATTENDANCE: dict[str, Attendance] = {
 _ADVICE = "A machine that is in no routing must be listed on a sheet Machines."
 # No efficiency is 5 % or less, nor more than 500 %.
 _LARGEST_FACTOR = 5
+# Capacities that are all larger are rather hours or minutes.
+_FEW_MACHINES = 4
+_OVEN = re.compile("oven|furnace|kiln|autoclave|bath|dryer|ofen|炉|窑|烘", re.IGNORECASE)
 
 
 class LeadTime(NamedTuple):
@@ -126,6 +128,9 @@ class Machines:
                 sheet.rename("machine", "count")
                 sheet.rename("centre", "machine")
         sheet.release("name")
+        if not any(map(self.known.get, sheet.cells("machine"))):
+            # The routing names them by another column, such as their type.
+            sheet.claim("centre", self.known.has_most)
         settle_attendance(sheet)
         if "capacity" in sheet and not sheet.is_given("capacity"):
             _settle_capacity(sheet)
@@ -216,20 +221,30 @@ def numbered(name: Name, count: int) -> list[Name]:
 
 
 def _settle_capacity(sheet: Table) -> None:
-    """An ERP's capacity of a work centre is its number of machines, or its hours."""
+    """An ERP's capacity may be what an oven holds, a number of like machines, or their hours."""
     heading, title = sheet.heading("capacity"), shorten(sheet.title("capacity"))
     if heading.unit or heading.is_rate or not all(map(is_numeric, sheet.cells("capacity"))):
         sheet.release("capacity")
-    elif heading.bare in ("capacity", "kapazität") and sheet.holds("capacity"):
-        of_centres = any(map(sheet.heading("machine").bare.startswith, CENTRES.split()))
-        is_count = of_centres and "count" not in sheet
-        meanings = ["how much one load holds, as of an oven", "the number of like machines"]
+        return
+    if heading.whole not in ("capacity", "kapazität") or not sheet.holds("capacity"):
+        return
+    filled = [row for row in sheet.rows if sheet.cell(row, "capacity") != ""]
+    numbers = [sheet.read(row, "capacity", sheet.amount) for row in filled]
+    has_ovens = any(_OVEN.search(str(sheet.cell(row, "machine"))) for row in filled)
+    is_count = "count" not in sheet and all(isinstance(number, int) for number in numbers)
+    if has_ovens or len(filled) < len(sheet.rows):
         notify(
-            f"{sheet.prefix}{title} is read as {meanings[is_count]}. If it is "
-            f"{meanings[not is_count]}, head it '{'Load capacity' if is_count else 'Count'}'."
+            f"{sheet.prefix}{title} is read as how much one load holds, as of an oven. "
+            "If it is the number of like machines, head it 'Count'."
         )
-        if is_count:
-            sheet.rename("capacity", "count")
+    elif is_count and min(numbers) <= _FEW_MACHINES:
+        sheet.rename("capacity", "count")
+        notify(
+            f"{sheet.prefix}{title} is read as the number of like machines. "
+            "If it is how much one load holds, head it 'Load capacity'."
+        )
+    else:
+        sheet.release("capacity")
 
 
 def settle_attendance(sheet: Table) -> None:

@@ -210,8 +210,10 @@ class Routing:
                 offered = list(self._offered(routed, row))
                 is_outside = all("lead_time" in self._machines.facts[m] for _, m in offered)
                 time = self._standard_time(routed, step, row, is_outside)
+                other_time = self._length(row, "alternative_time")
+                fallback = time._replace(**{"per_piece" if time.per_piece else "fixed": other_time})
                 for rank, machine in offered:
-                    way = self._way(machine, time, row)
+                    way = self._way(machine, fallback if other_time and rank == 2 else time, row)
                     for person in people or [None]:
                         other = offers.setdefault(machine, {}).setdefault(person, (rank, way))
                         if rank < other[0]:
@@ -267,7 +269,7 @@ class Routing:
         if not pieces:
             raise sheet.error(row, "pieces", "at 0 pieces a time, the work never ends")
         # A base quantity only scales the time, but a cycle takes as long when it is not full.
-        if re.search("bas|^per$|基本", sheet.heading("pieces").whole):
+        if re.search("bas|^per|基本", sheet.heading("pieces").whole):
             return StandardTime(setup, Decimal(per_piece or fixed) / pieces)
         return StandardTime(setup, per_piece or fixed, cycle=pieces)
 

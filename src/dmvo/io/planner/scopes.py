@@ -18,9 +18,10 @@ Who = tuple[str, Name]
 ALL: Who = ("all", "")
 
 # Headings and cells that say what a row is, and not whom it is for.
-_LABELS = "type category kind status holiday event occasion label text art typ feiertag 类型 节日"
+_LABELS = """type category kind status holiday event occasion label text bezeichnung art typ
+    feiertag 类型 节日"""
 _OCCASIONS = re.compile(
-    r"day\b|shift|early|late\b|night|morning|afternoon|evening|overtime|weekend|christmas|easter"
+    r"^.$|day\b|shift|early|late\b|night|morning|afternoon|evening|overtime|weekend|christmas|easter"
     r"|year|holiday|thanksgiving|shutdown|closure|stocktak|inventory|maintenance|service|festival"
     r"|tag\b|schicht|früh|spät|nacht|oster|pfingst|neujahr|ferien|wartung|inventur|[节班]|元旦|国庆",
     re.IGNORECASE,
@@ -94,7 +95,9 @@ class Scopes:
     def _may_name_someone(self, column: int) -> bool:
         sheet, known = self._sheet, self._machines.known
         cells = sheet.sample(column)
-        if is_remark(sheet.title(column)) or sheet.heading(column).bare in _LABELS.split():
+        if is_remark(sheet.title(column)) or {*sheet.heading(column).text.split()} & {
+            *_LABELS.split()
+        }:
             return False
         if all(map(is_numeric, cells)):
             counts_rows = list(map(str, cells)) == [str(n + 1) for n in range(len(sheet.rows))]

@@ -157,9 +157,12 @@ class _Builder:
         routing, sheets = self._routing, self._sheets
         for role in ("quantity", "release", "due", "weight", "size") if book else ():
             if role in routing and role not in routing.guessed:
-                notify(
-                    f"{routing.prefix}{shorten(routing.title(role))} has no effect beside orders."
+                title, option = (
+                    shorten(routing.title(role)),
+                    routing.option("pieces", routing.columns[role]),
                 )
+                hint = f" If a time is for that many, use {option}." * (role == "quantity")
+                notify(f"{routing.prefix}{title} has no effect beside orders.{hint}")
                 routing.given[routing.columns[role]] = "ignore"
             routing.release(role)
         settle_attendance(routing)

@@ -31,8 +31,9 @@ Operators|Who can run which machines, and in which Shift. Count makes several li
 Absences|When an operator is away. A column Count says how many of a crew are.
 Changeovers|Extra time when a machine changes from one family to another. No machine means all.
 Transport|The time from one machine to the next, in this direction only.
+Progress|What has really been done. With only a start, it is under way. Leave it empty at first.
 Your exports|To see how other headings are understood, and to correct that: dmvo columns YOUR_FILE
-To replan|Update this file, and run:
+To replan|Update this file, Progress too, and run:
 |dmvo solve THIS_FILE --initial plan.xlsx --now "2027-01-08 09:30"
 |Add the same --objective. Rows of plan.xlsx with yes under fixed stay where they are."""
 _ROUTING = """\
@@ -103,6 +104,7 @@ def template(today: date) -> bytes:
             ["Mill", "Housing", "Shaft", 15],
         ],
         "Transport": [["From", "To", "Time (min)"], ["Oven", "Mill", 10]],
+        "Progress": _rows("Order|Operation|Machine|Actual start|Actual end|Quantity done|Scrap"),
     }
     book = PrintableBook()
     for name, rows in sheets.items():

@@ -1,5 +1,6 @@
 """The unit and the clock of a planner's shop, and its cells as times on them."""
 
+import re
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 from decimal import Decimal
@@ -179,6 +180,8 @@ class Timing:
 
 def _leading_unit(sheet: Table, where: str | int, unit: str | None) -> str | None:
     """That of the 12 in 12:30. Among plain minutes, one such cell may well mean hours."""
+    if form := re.search(r"\b(h?h:mm|m?m:ss)", sheet.title(where).casefold()):
+        return "h" if "h" in form[0] else "min"
     if unit not in ("min", "s"):
         return unit
     cells = sheet.sample(sheet.columns[where] if isinstance(where, str) else where)

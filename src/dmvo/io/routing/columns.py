@@ -16,7 +16,7 @@ CHOICES = """machinelist machineoptions eligiblemachines availablemachines candi
 DURATIONS = """duration time processingtime processtime proctime cycletime runtime minutes hours
     dauer zeit bearbeitungszeit 加工时间 时间 工时 标准工时 dur processing ptime"""
 STEPS = """sequence seq step operationnumber operationno opno 工序号 顺序 operationorder oporder
-    steporder sortorder"""
+    steporder sortorder 工序序号 工序顺序"""
 
 ROUTING = Columns(
     {

@@ -140,6 +140,8 @@ def routes(table: Table, options: ReadOptions) -> Routes:
     table.record()
     if not (is_long := _is_long(table, options)):
         table.release(*table.guessed - {"job", "step"})
+    if "step" in table.guessed and _only_counts_rows(table):
+        table.release("step")
     job_column, sequence = table.required("job"), table.column("step")
     named = table.column("operation")
     operation_column = sequence if named is None else named
@@ -217,6 +219,13 @@ def _is_long(table: Table, options: ReadOptions) -> bool:
         or all(map(timed_machines, table.values(column)))
         for column in table.candidates("machine")
     )
+
+
+def _only_counts_rows(table: Table) -> bool:
+    """Such a column would make a step of each of an operation's machines."""
+    keys = [table.values(table.columns[role]) for role in ("job", "operation") if role in table]
+    has_options = len(keys) == 2 and any(a == b for a, b in pairwise(zip(*keys, strict=True)))
+    return has_options and table.is_unique(table.columns["step"])
 
 
 def _with_keys(

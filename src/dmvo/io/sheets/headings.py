@@ -22,10 +22,10 @@ _TOKEN = re.compile(r"[\u4e00-\u9fff]|[^\W\u4e00-\u9fff]+")
 # After one of these a word means something else: an actual start is no release.
 _OTHER_MEANING = re.compile(
     r"""\b(actual|ist|total|sum|max|maximum|average|avg|previous|prev|next|last|old|original|alt
-    |alternative|alternate|customer|supplier|vendor|parent|raw|stock|scrap|scrapped|rejected|done
+    |alternative|alternate|secondary|customer|supplier|vendor|parent|raw|stock|scrap|scrapped|rejected|done
     |produced|completed|delivered|shipped|transferred|created|modified|absent|sort|display|lead
     |setup|wait|waiting|queue|move|transport|teardown|idle|down|labou?r|due|release|arrival|start
-    |end|qty|quantity|cost|price|no|not|non)\b|实际|总|已|客户|不良|报废|创建|备选""",
+    |end|qty|quantity|cost|price|no|not|non|rüst|warte|liege|personal|durchlauf)\b|实际|总|已|客户|不良|报废|创建|备选""",
     re.VERBOSE,
 )
 _ANY_TRAILER = "planned|plan|required|needed|requested|standard|std|used|(to|for|in|per|by|on) .*"
@@ -130,7 +130,10 @@ class Columns:
             # "Machine H" and "Machine (2)" are the names of machines.
             is_named = heading.unit or re.search(r"\d", heading.whole)
             return None if is_named and heading.whole not in self._known else match
-        if heading.per_piece and self.roles[match.role].holds is LENGTH:
+        if heading.unit and match.role in ("available", "unlimited"):
+            return None
+        is_a_length = self.roles[match.role].holds is LENGTH and match.role != "alternative_time"
+        if heading.per_piece and is_a_length:
             fits = match.role in ("duration", "per_piece") and "per_piece" in self.roles
             return Match("per_piece", match.rank if match.rank >= GUESSED else 0) if fits else None
         is_per_lot = heading.per_lot and match.role == "per_piece"
@@ -175,4 +178,5 @@ def _runs(text: str) -> Iterator[tuple[str, str, str]]:
 
 def is_remark(cell: object) -> bool:
     """Whether the column is plainly free text for people."""
-    return heading_of(cell).bare.removesuffix("s") in _REMARKS.split()
+    last = heading_of(cell).text.rpartition(" ")[2]
+    return last.removesuffix("s") in _REMARKS.split()

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 from dmvo.io.options import notify
-from dmvo.io.sheets.rows import Cell
+from dmvo.io.sheets.rows import Cell, is_numeric
 from dmvo.problem.errors import DmvoError, shorten, unknown
 from dmvo.problem.instance import Name
 from dmvo.problem.names import valid_name
@@ -63,6 +63,13 @@ class Known:
 
     def has_all(self, cells: Iterable[Cell]) -> bool:
         return all(self.get(cell) is not None for cell in cells)
+
+    def has_most(self, cells: Iterable[Cell]) -> bool:
+        """Of the different names. Numbers may be anything, so they do not count."""
+        names = set(cells)
+        return (
+            2 * sum(not is_numeric(n) and self.get(n) is not None for n in names) >= len(names) > 0
+        )
 
     def one(self, cell: Cell) -> Name:
         if (name := self.get(cell)) is None:

@@ -28,7 +28,7 @@ _PER_PIECE = re.compile(
 )
 # As in "min per 100 pieces" or "1/100 min".
 _DIVISOR = re.compile(rf"{_PER}({_NUMBER})\s*(?:{PIECES}|[)\]]|min|h\b)")
-_RATE = re.compile(rf"(?<![a-z]){PIECES}\.?\s*{_PER}({'|'.join(UNITS)})\b")
+_RATE = re.compile(rf"(?<![a-z])(?:{PIECES}|output|qty|quantity)\.?\s*{_PER}({'|'.join(UNITS)})\b")
 _PER_LOT = re.compile(rf"{_PER}(?:lot|batch|order|job|load|los|auftrag)\b|每批")
 _WORKING = {
     "d": re.compile(
@@ -38,7 +38,9 @@ _WORKING = {
     "h": re.compile(r"\b(?:work(?:ing)?|business|shift) ?(?:hours?|hrs?)\b|arbeitsstunden?"),
 }
 # The last part of a German compound says what it is.
-_COMPOUND = re.compile(r"(?<=[a-zäöü]{3})(?=(?:menge|termin|auftrag|artikel|maschine|dauer)\b)")
+_COMPOUND = re.compile(
+    r"(?<=[a-zäöü]{3})(?=(?:menge|termin|auftrag|artikel|maschine|dauer|zeit)\b)"
+)
 _BRACKETS = re.compile(r"[(\[【]([^()\[\]]*)[)\]】]")
 _LAST_WORD = re.compile(r"(?:\bin\s+)?(\b[a-z]+|分钟|小时|秒|天)\W*$")
 _AMOUNT = re.compile(r"\s*(\d[\d.,]*)\s*([^\W\d]+)\.?")
