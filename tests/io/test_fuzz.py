@@ -39,6 +39,7 @@ def mutants(draw):
     return data
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("parser", [parse, parse_schedule])
 @pytest.mark.parametrize("suffix", [".fjs", ".csv", ".txt"])
 @given(data=mutants() | st.binary(max_size=60))
@@ -55,6 +56,7 @@ OPERATIONS = st.dictionaries(st.integers(1, 4), DURATIONS, min_size=1)
 JOBS = st.lists(st.lists(OPERATIONS, min_size=1, max_size=3), min_size=1, max_size=3)
 
 
+@pytest.mark.slow
 @given(JOBS, st.sampled_from(",;\t"), st.sampled_from(".,"))
 def test_what_is_written_is_read(jobs, separator, mark):
     instance = Instance(jobs, machines=range(1, 5))

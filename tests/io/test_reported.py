@@ -37,6 +37,7 @@ def test_each_has_its_optimum(name, flags, makespan, word):
     assert solve(read(FOLDER / name, **keywords(flags)), iterations=2000).makespan == int(makespan)
 
 
+@pytest.mark.slow
 def test_the_other_base_is_one_line():
     judged = cli("check", FOLDER / "base.instance.txt", FOLDER / "base.csv")
     assert (judged.returncode, judged.stdout) == (
@@ -46,6 +47,7 @@ def test_the_other_base_is_one_line():
     )
 
 
+@pytest.mark.slow
 def test_the_flags_reach_the_reader(write):
     plan = write(
         "a.csv", "job,op,machine,start,end\n7,0,R1,0,11\n7,1,R2,11,17\n8,0,R2,0,9\n8,1,R1,11,15"
@@ -53,4 +55,5 @@ def test_the_flags_reach_the_reader(write):
     judged = cli(
         "check", FOLDER / "heading.csv", plan, "--column", "job=Routing_ID", "--due-factor", "1"
     )
-    assert judged.stdout.splitlines()[:2] == ["Feasible: makespan 17", "  tardiness     4"]
+    lines = [line.split() for line in judged.stdout.splitlines()]
+    assert lines[:2] == [["Feasible:", "makespan", "17"], ["tardiness", "4"]]

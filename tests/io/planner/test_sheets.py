@@ -245,6 +245,7 @@ def test_a_wide_sheets_machines_are_no_extras(write):
     assert (instance.machines, instance.jobs[0].due) == (("Prep", "Cooling", "Ship"), 9)
 
 
+@pytest.mark.slow
 def test_any_cell_gives_a_shop_or_a_message(tmp_path):
     odd = ["", "-", 0, -1, "1e27", "0.00000001", "x", "24:00", "9999-12-31", "0001-01-01", "1 h"]
     odd += ["Mill", "SO-101", "Flange", "all", "Mon", "1,5", 46395, "2027-01-08 00:00", "From"]

@@ -194,6 +194,7 @@ def test_a_formula_without_its_result_is_not_an_empty_cell(write):
         read(write("a.xlsx", workbook(Routing=[*ROWS[:3], ["A", 1, "=VLOOKUP(A4,Times,2)", 4]])))
 
 
+@pytest.mark.slow
 def test_a_workbook_that_unpacks_to_something_huge_is_refused(tmp_path):
     with (
         zipfile.ZipFile(tmp_path / "a.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,

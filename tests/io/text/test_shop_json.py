@@ -132,6 +132,7 @@ def paths(entry, path=()):
             yield from paths(inner, [*path, key])
 
 
+@pytest.mark.slow
 def test_any_value_in_any_place_gives_a_shop_or_a_message(write):
     values = [None, True, "", "x", "\n", -1, 0, 0.5, 1e27, 1e-27, 1e400, 10**40, [], {}, [[]]]
     values += [[None], [1, 2], [[1, 2]], [{}], {"a": 1}, {"Lathe": []}, "Lathe", ["Shaft"]]

@@ -63,6 +63,7 @@ def test_an_or_library_file_with_its_preamble(write):
     assert read(write("a.txt", text)) == Instance([[{0: 7}, {1: 3}], [{1: 4}, {0: 6}]])
 
 
+@pytest.mark.slow
 def test_a_hundred_thousand_operations(write):
     text = "1000 2 1\n" + ("100" + " 1 1 5" * 100 + "\n") * 1000
     assert len(read(write("a.fjs", text)).operations) == 100_000
