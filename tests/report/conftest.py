@@ -57,7 +57,7 @@ def made_up():
 
 @pytest.fixture
 def made_up_schedules():
-    def make(rows, instances, objective, seeds):
+    def make(rows, instances, objective, seeds, **config):
         """`rows` gives a feasible schedule for the instance, algorithm and seed."""
         goal = Goal.of({"objective": objective})
 
@@ -68,7 +68,7 @@ def made_up_schedules():
             fields = {"schedule": schedule, "objectives": measured, "trace": trace}
             return Result, {**fields, "lower_bound": 0}
 
-        return _recorded(found, instances, ["dmvo", "dmvo-ts"], seeds, "made-up", goal)
+        return _recorded(found, instances, ["dmvo", "dmvo-ts"], seeds, "made-up", goal, **config)
 
     return make
 

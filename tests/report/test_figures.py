@@ -1,5 +1,6 @@
 """What the figures show, how the config changes them, and the page in a browser."""
 
+import json
 from pathlib import Path
 
 import matplotlib
@@ -9,10 +10,11 @@ from matplotlib.colors import to_hex
 from PIL import Image
 
 from dmvo import DmvoError
+from dmvo.experiment.instances import plan_instances
 from dmvo.report import contents
 from dmvo.report.contents import Item
 from dmvo.report.figures import draw, write_figures
-from dmvo.report.page import write_page
+from dmvo.report.page import _charted, write_page
 from dmvo.report.scales import Scale
 from dmvo.report.tables import write_tables
 
@@ -160,3 +162,26 @@ def test_the_page_alone_offers_every_table(made_up, browser, monkeypatch, tmp_pa
     assert [text[0] for text in page.locator(".claims strong").all_inner_texts()] == list("4567")
     assert page.locator(".verdict").count() == 4
     assert page.locator("#table-comparison strong").first.inner_text() == "41"
+
+
+def test_of_many_instances_the_page_charts_one_of_each_family(made_up):
+    plan = made_up(one_is_weak, ["song_10x5", "mk01", "mk02"], ["dmvo"], 1).plan
+    assert [instance.name for instance in _charted(plan)] == ["song_10x5_001", "mk01"]
+    assert [item.name for item in contents.figures(plan)] == ["gaps", "targets"]
+
+
+def test_a_shop_with_operators_is_also_charted_by_operator(made_up_schedules, whole_report):
+    steps = [{"name": 1, "options": {"m": {"Ann": 2}}}, {"name": 2, "options": {"m": {"Bob": 3}}}]
+    shop = {"machines": [{"name": "m"}], "jobs": [{"name": "a", "operations": steps}]}
+    operators = [{"name": "Ann"}, {"name": "Bob"}]
+    Path("crew.json").write_text(json.dumps(shop | {"operators": operators}))
+    rows = [("a", 1, "m", 0, 2, "Ann", None), ("a", 2, "m", 2, 5, "Bob", None)]
+    instances, figures = plan_instances(["crew.json"]), {"bar_labels": "operation"}
+    plan = made_up_schedules(lambda *_: rows, instances, None, 1, figures=figures).plan
+    by_machine, by_operator = whole_report(plan).split('<svg class="gantt"')[1:]
+    assert ">a-2</text>" in by_machine
+    assert (">Bob</text>" in by_machine, ">Bob</text>" in by_operator) == (False, True)
+    caption = (plan.report_folder / "figures/gantt-crew.txt").read_text("utf-8")
+    assert caption.startswith(
+        "crew: makespan 5 by dmvo, seed 0. Bars carry their job and operation"
+    )

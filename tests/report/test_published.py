@@ -111,7 +111,9 @@ def test_quoted_figures_enter_tables_and_ranks(quoting):
         "HA (quoted),quoted,0.00,2,1.11,,",
         'Old (quoted),"quoted, on 1 of 2",7.69,0,,,',
     ]
-    assert lines(significance.mean_ranks(study))[1:] == [
+    assert lines(significance.mean_ranks(study)) == [
+        'Algorithm,By mean,By best,"With quoted 1, by mean","With quoted 1, by best",'
+        '"With quoted 2, by best"',
         "dmvo,1.00,1.00,2.00,2.00,2.00",
         "mvo,2.00,2.00,3.00,3.00,3.50",
         "HA (quoted),,,1.00,1.00,1.00",
@@ -127,7 +129,7 @@ def test_a_value_below_a_lower_bound_is_flagged_and_wins_nothing(quoting):
     table = comparison.comparison(study)
     assert table.markdown().splitlines()[2].endswith("| **41** | **41.50 ± 0.71** | 36† | 40.5† |")
     assert lines(table)[1].endswith("36,40.5,,below a lower bound")
-    assert "HA (quoted) on mk01, where it is 40" in table.note
+    assert "HA (quoted) on mk01, whose bound is 40" in table.note
     assert lines(results.summary(study))[-1] == 'HA (quoted),"quoted, on 1 of 2",0.00,1,0.96,,'
     assert significance.mean_ranks(study).footer == [["Instances", 1, 1]]
 

@@ -45,7 +45,8 @@ def plan_presentation(plan: Plan) -> Presentation:
 
 def style_settings(style: Sequence[str | Mapping[str, Any]]) -> dict[str, Any]:
     """Matplotlib's settings, from names of styles, .mplstyle files and mappings."""
-    settings: dict[str, Any] = {}
+    settings: Any = {}
+    found: Any
     for entry in style:
         # Here, since most configs have no style, and the Snakefile would wait for it.
         import matplotlib.style

@@ -46,8 +46,8 @@ def write_page(plan: Plan) -> None:
         table.note = table.note.replace(scale_note, "")
     folded = _DETAILS.split()
     folded += [name for name, table in tables.items() if len(table.rows) > _MOST_OPEN_ROWS]
-    # Outside the paper's experiment, it adds little to the comparison.
-    folded += [] if paper.claims(plan) else ["table1"]
+    # Outside the paper's experiment, they add little to the comparison.
+    folded += [] if paper.claims(plan) else ["table1", "ablation"]
     page = _TEMPLATES.get_template("report.html").render(
         plan=plan,
         study=study,

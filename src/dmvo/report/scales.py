@@ -51,7 +51,9 @@ class Scale(NamedTuple):
         if self.unit is None:
             ticks = list(MaxNLocator(_TICKS, steps=STEPS).tick_values(low, high))
         else:
-            even = self.inverse(np.linspace(*self.forward(np.array([self.low, self.high])), _TICKS))
+            even = self.inverse(
+                np.linspace(self.forward(self.low), self.forward(self.high), _TICKS)
+            )
             ticks = list(map(_round, even, np.gradient(even) / 2))
             ticks[-1] = _round(self.high, np.gradient(even)[-1] / 2, down=ticks[-1] > high)
             if self.origin % 1 == 0:

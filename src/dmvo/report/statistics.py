@@ -200,7 +200,8 @@ def _sampled_p(hits_in_a_batch: Callable[[np.random.Generator], int], most_draws
 def _all_rank_sums(rows: Array) -> tuple[Array, Array] | None:
     """Each set of column sums under any order within the rows, and its chance. None if too many."""
     count, work = rows.shape[1], 0
-    sums, chances = np.zeros((1, count), dtype=np.int64), np.ones(1)
+    sums: Array = np.zeros((1, count), dtype=np.int64)
+    chances: Array = np.ones(1)
     for done, row in enumerate(rows):
         orders = np.array(sorted(set(permutations(row.tolist()))))
         step = len(sums) * len(orders)

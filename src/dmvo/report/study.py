@@ -310,7 +310,7 @@ def with_best_known(plan: Plan) -> list[PlannedInstance]:
 def provenance(instance: PlannedInstance) -> str:
     """How we came by the best known value, where no maintained collection has it."""
     entry = _entry(instance)
-    return entry.bounds if entry and entry.bounds != "current" else ""
+    return entry.bounds if entry and entry.bounds in ("compiled", "quoted") else ""
 
 
 def credits(plan: Plan) -> dict[str, list[str]]:

@@ -1,6 +1,7 @@
 """The best value so far, against iterations, evaluations or seconds."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -29,7 +30,7 @@ from dmvo.report.study import Study
 
 FIGURE4_RUNS = 5
 _PANEL_INCHES = 1.8
-_KNOWN = {"color": "#888888", "linewidth": 0.6}
+_KNOWN: dict[str, Any] = {"color": "#888888", "linewidth": 0.6}
 
 
 def on_instance(study: Study, item: Item) -> Drawing:

@@ -168,9 +168,9 @@ def _draw_ranks(
     ax.set_yticks(range(len(rows)), _rows([one.label for one, _ in rows], 0)[0])
     ax.set_xticks(range(1, count + 1, 1 + count // 12))
     over = counted(ranking.instances, "instance")
-    of = " of the best runs" * (ranking.statistic == "best")
-    ax.set(xlabel=f"Mean rank{of} on {over}", ylabel="")
-    ax.set(xlim=(0.65, 1.18 * count + 0.1), ylim=(len(rows) - 0.5, -0.5))
+    by = "\nby the best runs" * (ranking.statistic == "best")
+    ax.set(xlabel=f"Mean rank on {over}{by}", ylabel="")
+    ax.set(xlim=(0.65, 1.2 * count + 0.2), ylim=(len(rows) - 0.5, -0.5))
     ax.grid(True, axis="x")
 
 

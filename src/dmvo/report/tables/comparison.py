@@ -63,7 +63,7 @@ def comparison(study: Study) -> Table:
 def quotes_note(study: Study) -> str:
     files = dict.fromkeys(quote.file for quote in study.plan.presentation.quotes if quote.instance)
     impossible = [
-        f"{one.label} on {instance.name}, where it is {study.lower_bound(instance)}"
+        f"{one.label} on {instance.name}, whose bound is {study.lower_bound(instance)}"
         for one in scores.quoted(study)
         for instance, score in zip(study.plan.instances, one.scores, strict=True)
         if score.is_impossible
@@ -71,8 +71,8 @@ def quotes_note(study: Study) -> str:
     return sentences(
         files and f"Quoted figures are from {listed(files)}, and were not measured here.",
         impossible
-        and f"{IMPOSSIBLE} lies below a proved lower bound, so it is wrong or of another instance, "
-        f"and counts nowhere: {'; '.join(impossible)}.",
+        and f"A value marked {IMPOSSIBLE} lies below a proved lower bound, so it is wrong or of "
+        f"another instance, and counts nowhere: {'; '.join(impossible)}.",
     )
 
 
@@ -195,7 +195,8 @@ def families(study: Study) -> Table:
         sources
         and f"Quoted means were not measured here, and their seconds are on other hardware. They "
         f"stand only beside a whole family. Source: {'; '.join(dict.fromkeys(sources))}.",
-        quotes_note(study),
+        any(one.label == block.heading for one in scores.quoted(study) for block in plain)
+        and quotes_note(study),
         study.power_note,
     )
     table = _assembled("Families", note, printed, has_totals=False)

@@ -108,11 +108,13 @@ def _width(table: Table, column: int) -> float:
 
 
 def _points(cell: Cell) -> float:
+    def of(line: str) -> float:
+        spelt = "".join(c if c.isascii() or c in _ESCAPES else "[U+0000]" for c in line)
+        return sum(_WIDTHS.get(c, _CHARACTER) for c in spelt)
+
     if isinstance(cell, Formatted):
-        return sum(_WIDTHS.get(c, _CHARACTER) for c in _compact(cell)) * (
-            1.15 if cell.is_bold else 1
-        )
-    return max(sum(_WIDTHS.get(c, _CHARACTER) for c in line) for line in wrapped(str(cell)))
+        return of(_compact(cell)) * (1.15 if cell.is_bold else 1)
+    return max(map(of, wrapped(str(cell))))
 
 
 def _by_rows(table: Table) -> Iterator[Table]:

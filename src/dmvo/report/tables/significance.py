@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from dmvo.report import scores
-from dmvo.report.labels import capital, counted, sentences
+from dmvo.report.labels import counted, sentences
 from dmvo.report.significance import by_instance, correction, overall
 from dmvo.report.statistics import Comparison, friedman
 from dmvo.report.study import Study
@@ -107,10 +107,14 @@ def mean_ranks(study: Study) -> Table:
         [one.label, *(rounded(ranks[one.label]) if one.label in ranks else None for ranks in found)]
         for one in scores.contenders(study)
     ]
-    columns = [
-        capital(", ".join([*["with quoted"] * one.has_quotes, f"by {one.statistic}"]))
-        for one in rankings
-    ]
+    sets = list(dict.fromkeys(one.instances for one in rankings if one.has_quotes))
+
+    def heading(ranking: scores.Ranking) -> str:
+        if not ranking.has_quotes:
+            return f"By {ranking.statistic}"
+        number = f" {sets.index(ranking.instances) + 1}" * (len(sets) > 1)
+        return f"With quoted{number}, by {ranking.statistic}"
+
     footer: list[Cell] = ["Instances", *(len(one.instances) for one in rankings)]
     note = sentences(
         f"Algorithms are ranked on each instance by their mean or best {study.label} of "
@@ -119,4 +123,4 @@ def mean_ranks(study: Study) -> Table:
         and "Quoted figures are ranked over the instances that have them, in a column for each "
         "such set. One below a lower bound counts as missing.",
     )
-    return Table("Mean ranks", note, ["Algorithm", *columns], rows, [footer])
+    return Table("Mean ranks", note, ["Algorithm", *map(heading, rankings)], rows, [footer])
