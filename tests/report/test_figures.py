@@ -185,3 +185,18 @@ def test_a_shop_with_operators_is_also_charted_by_operator(made_up_schedules, wh
     assert caption.startswith(
         "crew: makespan 5 by dmvo, seed 0. Bars carry their job and operation"
     )
+
+
+def test_targets_follow_a_budget_of_evaluations(made_up):
+    study = made_up(one_is_weak, ["mk01"], ["gwo", "cpsat"], 1, budget={"evaluations": 1000})
+    figure, caption = draw(study, Item("targets", ""))
+    assert (legend(figure), figure.axes[0].get_xlabel()) == (["gwo"], "Evaluations")
+    # A gap of 2.5 % meets two of the five targets.
+    assert figure.axes[0].lines[0].get_xydata()[-1].tolist() == [1000, 40]
+    assert "leaves out cpsat" in caption
+
+
+@pytest.mark.parametrize(("config", "charted"), [({}, THREE), ({"control": "mvo"}, ["mvo"])])
+def test_gantt_charts_are_of_a_control_that_the_config_names(made_up, config, charted):
+    plan = made_up(one_is_weak, ["mk01"], THREE, 1, **config).plan
+    assert [one.label for one in contents.algorithms_in(plan, Item("gantt", ""))] == charted

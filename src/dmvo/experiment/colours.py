@@ -37,5 +37,5 @@ def look(plan: Plan, algorithm: PlannedAlgorithm) -> dict[str, Any]:
         spare = [colour for colour in _SPARE if colour not in taken]
         others = [a for a in plan.algorithms if firsts.get(a.name) != a]
         lap, index = divmod(others.index(algorithm), len(spare))
-        colour, dashes = spare[index], (_SOLID, _DASHED, _DOTTED, _DASH_DOT)[lap % 4]
+        colour, dashes = spare[index], (_SOLID, _DASHED, _DOTTED, _DASH_DOT)[(lap + index) % 4]
     return {"color": plan.presentation.colours.get(algorithm.label, colour), "dashes": dashes}

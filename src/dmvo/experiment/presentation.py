@@ -27,6 +27,9 @@ def plan_presentation(plan: Plan) -> Presentation:
         colours = _colours(figures.get("palette"), settings, algorithms)
     with located("figures.algorithms"):
         shown = _shown(figures.get("algorithms"), algorithms)
+    if control and "control" in plan.config:
+        # A report about one algorithm charts that one's schedules.
+        shown.setdefault("gantt", [control])
     published = _as_list(plan.config.get("published"))
     with located("published"):
         quotes = read_quotes(published, plan)

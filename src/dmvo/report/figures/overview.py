@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 from dmvo.experiment.colours import look
 from dmvo.report import contents, scores
 from dmvo.report.contents import Item
+from dmvo.report.curves import LEAST_SPAN
 from dmvo.report.figures.convergence import draw_lines
 from dmvo.report.figures.frame import (
     Drawing,
@@ -22,11 +23,11 @@ from dmvo.report.figures.frame import (
     set_scale,
 )
 from dmvo.report.frames import runs_frame
-from dmvo.report.labels import counted, sentences, wrapped
+from dmvo.report.labels import counted, listed, sentences, wrapped
 from dmvo.report.scales import Scale
 from dmvo.report.scores import Contender, Ranking
 from dmvo.report.significance import Overall, control_of, overall
-from dmvo.report.study import Study
+from dmvo.report.study import Axis, Study
 
 TARGET_GAPS = (0, 1, 2, 5, 10)
 _INK, _QUOTED = "#444444", "#999999"
@@ -75,17 +76,22 @@ def gaps(study: Study, item: Item) -> Drawing:
 
 
 def targets(study: Study, item: Item) -> Drawing:
-    plan, algorithms = study.plan, contents.algorithms_in(study.plan, item)
-    runs = [run for algorithm in algorithms for run in study.runs_of(algorithm)]
-    longest = max(0.01, *(max(run.seconds, run.clock("seconds")[-1]) for run in runs))
-    earliest = min(run.clock("seconds")[0] for run in runs)
-    moments = np.geomspace(min(max(earliest, 1e-4), longest / 100), longest, 200)
-    parts = []
+    """Against the evaluations if the config makes those equal, and else against the seconds."""
+    plan, chosen = study.plan, contents.algorithms_in(study.plan, item)
+    counting = [one for one in chosen if not study.why_not_compared(one, "evaluations")]
+    by_evaluations = study.budget_in("evaluations") and counting
+    axis: Axis = "evaluations" if by_evaluations else "seconds"
+    algorithms, least = (counting, 1.0) if by_evaluations else (chosen, 1e-4)
+    clocks = [run.clock(axis) for algorithm in algorithms for run in study.runs_of(algorithm)]
+    last = max(LEAST_SPAN * least, *(clock[-1] for clock in clocks))
+    first = max(least, min(last / LEAST_SPAN, *(clock[0] for clock in clocks)))
+    moments, parts = np.geomspace(first, last, 200), []
     for algorithm in algorithms:
-        reached = study.gaps(algorithm, lambda run: run.best_at("seconds", moments))
+        reached = study.gaps(algorithm, lambda run: run.best_at(axis, moments))
         share = np.mean([(reached <= gap + 1e-9).mean(axis=(0, 1)) for gap in TARGET_GAPS], axis=0)
-        columns = {"Seconds": moments, "Targets reached (%)": 100 * share}
+        columns = {axis.capitalize(): moments, "Targets reached (%)": 100 * share}
         parts.append(pd.DataFrame({"algorithm": algorithm.label, **columns}))
+    left_out = [algorithm.label for algorithm in chosen if algorithm not in algorithms]
     figure = new_figure(study, 2.3)
     ax = figure.add_subplot()
     draw_lines(ax, study, pd.concat(parts, ignore_index=True), linewidth=1.3)
@@ -95,6 +101,7 @@ def targets(study: Study, item: Item) -> Drawing:
     caption = sentences(
         f"Each run on {counted(plan.instances, 'instance')} has five targets: a gap of at most 10, "
         "5, 2, 1 and 0 %. A line stays level once its runs have ended.",
+        left_out and f"It leaves out {listed(left_out)}, for want of a comparable count.",
         study.power_note,
     )
     return Drawing(figure, caption)

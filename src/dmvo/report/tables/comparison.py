@@ -49,8 +49,9 @@ def comparison(study: Study) -> Table:
         len(contenders) > 1 and "The best of each kind in a row is bold.",
         "UB" in lead and f"UB is the best known {study.label}.",
         signs
-        and f"+ is significantly better than {plan.presentation.control}, − is worse, and = is not "
-        f"told apart from it, by Mann-Whitney's test at the 5 % level, {correction(plan)}.",
+        and f"+ marks an algorithm that is significantly better than {plan.presentation.control}, "
+        "− one that is worse, and = one that is not told apart from it, by Mann-Whitney's test "
+        f"at the 5 % level, {correction(plan)}.",
         len(plan.algorithms) > 1 and not signs and _why_no_signs(study),
         quotes_note(study),
         study.scale_note if isinstance(study, FrontStudy) else study.power_note,
