@@ -98,7 +98,7 @@ def solve(
     names = None if front is None else parse_front(front)
     changes = dict(map(_parameter, parameter or []))
     find_algorithm(algorithm).parameters(changes, front=bool(names))
-    aim = parse_objective("makespan" if objective is None else objective)
+    goal = parse_objective("makespan" if objective is None else objective)
     if names and (freeze, just_in_time) != (None, None):
         raise DmvoError("--freeze and --just-in-time make one plan, so they need an --objective.")
     if freeze is not None and not initial:
@@ -115,7 +115,7 @@ def solve(
 
     if case.plan is not None and case.now is None and not case.fixed and freeze is None:
         with located(initial):
-            case = case._replace(plan=best_point(case, aim))
+            case = case._replace(plan=best_point(case, goal))
     if output and replaces_initial:
         say(f"The result replaces {output}. The old one is kept as {keep_a_copy(output)}.")
     settings: dict[str, Any] = {"seed": seed, "time_limit": time_limit, "iterations": iterations}
@@ -129,11 +129,11 @@ def solve(
 
     from dmvo.search import solver
 
-    with live_progress(lambda now: f"{aim.label} {now.value}") as progress:
+    with live_progress(lambda now: f"{goal.label} {now.value}") as progress:
         result = solver.solve(
             case.instance,
             algorithm,
-            objective=aim,
+            objective=goal,
             initial=case.plan,
             now=case.now,
             fixed=case.fixed,

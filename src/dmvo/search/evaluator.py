@@ -68,9 +68,9 @@ class Evaluator:
         with off_the_clock():
             if meter:
                 meter.follow(None)
-            aim, names = _goal(instance, objective, front)
-            aim.require_data(instance)
-            self._run = run = new_run(Packing(instance, aim), settings, int(seed), names)
+            goal, names = _goal(instance, objective, front)
+            goal.require_data(instance)
+            self._run = run = new_run(Packing(instance, goal), settings, int(seed), names)
             warm(_warm_up, run.shop, bool(names))
         self._settings = settings = within(settings, budget_left())
         run.time_limit, run.evaluation_limit = settings.time_limit, settings.evaluations

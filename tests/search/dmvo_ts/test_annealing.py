@@ -31,7 +31,7 @@ def test_after_many_moves_its_own_times_and_values_pass_the_checker(objective, r
         packing, rng = Packing(instance, parse_objective([objective, "flow_time"])), new_rng(seed)
         shop, tick = packing.shop, packing.units.tick
         start = GreedyInsertion(shop, shop.rules).construct(rng, 1, bool)
-        goal = uncapped(shop.rules.aim[0])
+        goal = uncapped(shop.rules.objective_weights[0])
         net, state = annealed(shop, start, goal, (20, 1), 1000, rng, np.zeros(1, bool))
         nodes = net.nodes[: len(shop.chain)]
         schedule = packing.schedule(solution_in(net))

@@ -30,7 +30,7 @@ def without_ovens(shop):
 )
 def test_a_window_has_the_times_that_the_whole_shop_gives_it(instance):
     packing, rng = Packing(instance, parse_objective("tardiness")), new_rng(0)
-    shop, weights = packing.shop, packing.shop.rules.aim[0]
+    shop, weights = packing.shop, packing.shop.rules.objective_weights[0]
     start = GreedyInsertion(shop, shop.rules).construct(rng, 1, bool)
     horizon = Horizon(
         shop, annealed(shop, start, uncapped(weights), (0, 0), 0, rng, GO)[0], weights

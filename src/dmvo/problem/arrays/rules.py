@@ -50,8 +50,8 @@ def packed_rules(
         lanes["prepared"][place[name]] = families.get(family, OTHER_FAMILY)
         lanes["prepared_since"][place[name]] = units.ticks(since)
     jobs = _jobs(instance, units)
-    aim = np.pad(units.aim(), ((bool(commitments.fixed), 0), (0, 1)))
-    aim[0, -1] = bool(commitments.fixed)
+    weights = np.pad(units.objective_weights(), ((bool(commitments.fixed), 0), (0, 1)))
+    weights[0, -1] = bool(commitments.fixed)
     horizon = units.ticks(instance.serial_time + max(commitments.times()))
     horizon += windows["end"][windows["end"] < NEVER].max(initial=0) - min(
         0, jobs["due"].min(), jobs["release"].min()
@@ -68,8 +68,8 @@ def packed_rules(
         transport=_hash_table(transport),
         families=size,
         now=units.ticks(commitments.now),
-        aim=aim,
-        scale=_scale(aim, horizon, jobs, choices, lanes),
+        objective_weights=weights,
+        scale=_scale(weights, horizon, jobs, choices, lanes),
         reported=int(bool(commitments.fixed)),
         resources=resources,
     )
@@ -200,10 +200,10 @@ def _hash_table(times: dict[int, int]) -> Array:
     return table
 
 
-def _scale(aim: Array, horizon: int, jobs: Array, choices: Array, lanes: Array) -> Array:
+def _scale(weights: Array, horizon: int, jobs: Array, choices: Array, lanes: Array) -> Array:
     """Powers of 2, by which floats multiply and divide exactly."""
     idle = lanes["idle_power"].sum() + np.abs(choices["energy"]).sum() / max(1, horizon)
     sizes = {"time": horizon + 1.0, "weight": jobs["weight"].sum() + 1, "power": idle + 1}
     most = [np.prod([sizes[size] for size in one.dimensions]) for one in MEASURES.values()]
-    bits = np.frexp(aim[1:, :-1] @ most)[1] + 1
+    bits = np.frexp(weights[1:, :-1] @ most)[1] + 1
     return np.ldexp(1.0, np.minimum(np.cumsum(np.append(bits, 0)[::-1])[::-1], 900))

@@ -92,7 +92,7 @@ class Rules(NamedTuple):
     now: int
     # A row for each priority, with a whole weight for each of MEASURES and then for the overrun,
     # by which operations miss their fixed start. If any is fixed, the first row is the overrun.
-    aim: Array
+    objective_weights: Array
     # By row, so that a unit of one outweighs all later ones.
     scale: Array
     reported: int  # the row of the user's first priority

@@ -57,7 +57,7 @@ class Units:
     def ticks_up(self, time: Time) -> int:
         return -self.ticks(-time)
 
-    def aim(self) -> Array:
+    def objective_weights(self) -> Array:
         """For each priority, the weight of each measure."""
         with localcontext(ROOMY):
             pairs = zip(self._terms, self.levels, strict=True)

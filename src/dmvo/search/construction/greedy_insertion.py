@@ -49,22 +49,22 @@ class GreedyInsertion:
         time = fastest + rules.steps["wait"]
         self._work = np.bincount(self._job, time)
         self._left = np.cumsum(self._work)[self._job] - np.cumsum(time)
-        self._aim = aim = rules.aim[rules.reported]
-        by_time = aim[[MAKESPAN, MAX_TARDINESS, *BY_JOB]].sum()
-        by_time += aim[ENERGY] * rules.lanes["idle_power"].mean()
+        self._weights = weights = rules.objective_weights[rules.reported]
+        by_time = weights[[MAKESPAN, MAX_TARDINESS, *BY_JOB]].sum()
+        by_time += weights[ENERGY] * rules.lanes["idle_power"].mean()
         # What the objective itself charges for an option or a setup, in ticks of delay.
         per_tick = 1 / (by_time or 1e-6)
-        charges = aim[WORKLOAD] * shop.duration + aim[ENERGY] * rules.choices["energy"]
+        charges = weights[WORKLOAD] * shop.duration + weights[ENERGY] * rules.choices["energy"]
         self._prices = (charges - least(shop, charges)[self._owners]) * per_tick
         self._effort = len(shop.chain)
         if resources := rules.resources:
             crews = np.diff(resources.first_member)[resources.needs["crew"]]
             self._effort = 2 * int(crews.sum()) + len(crews)
-        self._setup_price = aim[SETUP_TIME] * per_tick
+        self._setup_price = weights[SETUP_TIME] * per_tick
 
     def construct(self, rng: Array, tries: int, abandoned: Callable[[], bool]) -> Solution:
         """The best of some rules. The later ones vary the settings of the best so far."""
-        if tries and len(self._job) >= LARGE and self._aim[[*BY_JOB, MAX_TARDINESS]].any():
+        if tries and len(self._job) >= LARGE and self._weights[[*BY_JOB, MAX_TARDINESS]].any():
             return self._tuned(rng, tries, abandoned)
         settings = draw(rng, _WHOLE, 7) / _WHOLE
         cost, solution = self._built(settings, rng, width=None if tries else 1)
@@ -94,7 +94,9 @@ class GreedyInsertion:
         rate, lookahead, lead, urgency, patience, setup_price = settings
         shop, rules, fastest = self._shop, self._rules, least(self._shop, self._shop.duration)
         work = np.bincount(self._job, fastest + 0.15 * fastest.mean())
-        due = rules.jobs["due"] if self._aim[_BY_DUE].any() else np.zeros_like(rules.jobs["due"])
+        due = (
+            rules.jobs["due"] if self._weights[_BY_DUE].any() else np.zeros_like(rules.jobs["due"])
+        )
         rate = 0.9 * shop.machine_count * np.sqrt(rate)
         starts = pooled_starts(rules, work, due, rate, 8 * max(fastest.mean(), 1) * lookahead**2)
         keys = starts[self._job] + 0.5 * lead**2 * (self._work[self._job] - self._left)
@@ -108,7 +110,7 @@ class GreedyInsertion:
         keys = self._job_keys(rng, *for_keys)[self._job]
         widest = min(8 * self._shop.machine_count, _WIDEST, _MOST_WORK // self._effort)
         bias = keys * 0.05 * urgency * urgency
-        if not self._aim[BY_JOB].any():
+        if not self._weights[BY_JOB].any():
             bias -= self._left * lead * lead / 2
         patience = 0.5 + 3 * patience * patience
         width = width or 1 + int(widest * (0.3 + 0.7 * breadth))
@@ -125,16 +127,18 @@ class GreedyInsertion:
         prices = self._prices + patience * self._excess + bias[self._owners]
         book, options = new_book(shop, rules), np.empty(len(order), INDEX)
         insert_greedily(shop, order, width, prices, self._setup_price + setup_price, book, options)
-        return tuple((rules.aim * book.values).sum(axis=1)), booked_solution(book, options, order)
+        return tuple((rules.objective_weights * book.values).sum(axis=1)), booked_solution(
+            book, options, order
+        )
 
     def _job_keys(self, rng: Array, by_release: float, by_due: float, by_work: float) -> Array:
-        jobs, aim, work = self._rules.jobs, self._aim, self._work
+        jobs, weights, work = self._rules.jobs, self._weights, self._work
         noise = 0.85 + 0.3 * draw(rng, _WHOLE, len(jobs)) / _WHOLE
         keys = jobs["release"] * by_release
-        if aim[_BY_DUE].any():
+        if weights[_BY_DUE].any():
             latest = jobs["due"][jobs["due"] < NEVER].max(initial=0) + work.sum()
             keys += np.minimum(jobs["due"], latest) * by_due
-        if not aim[BY_JOB].any():
+        if not weights[BY_JOB].any():
             return keys - work * noise * by_work
         weight = (jobs["weight"] + 0.01) / (jobs["weight"].mean() + 0.01)
         # In a long queue, the order by work and weight outweighs the dates.

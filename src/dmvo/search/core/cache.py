@@ -14,6 +14,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+import numba
 import platformdirs
 from filelock import FileLock
 from numba.core import caching
@@ -38,6 +39,12 @@ def warming_up(name: str) -> Iterator[None]:
             yield
         finally:
             del _warming_up.take_turn
+
+
+def receipt(module: str, kind: str) -> Path:
+    """A file to say that this version of a module's kernels has been compiled."""
+    compiler = f"{numba.__version__}-{sys.implementation.cache_tag}"
+    return _root() / f"{module}-{kind}-{_key(module)}-{compiler}.compiled"
 
 
 class _Locator(caching.UserProvidedCacheLocator):  # type: ignore[misc]
@@ -121,7 +128,10 @@ def _root() -> Path:
     )
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        # On Windows, tempfile would retry for ever in a folder that denies it.
+        probe = folder / f".{os.getpid()}-{threading.get_ident()}.probe"
+        probe.touch()
+        probe.unlink()
     except OSError:
         folder = Path(tempfile.mkdtemp(prefix="dmvo-kernels-"))
         atexit.register(shutil.rmtree, folder, ignore_errors=True)

@@ -1,21 +1,17 @@
 """Gets an algorithm's kernels compiled or loaded before its clock starts."""
 
 import importlib
-import sys
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
-from pathlib import Path
 from types import ModuleType
-
-import numba
 
 from dmvo.problem.arrays.packing import Packing
 from dmvo.problem.arrays.shop import Shop
 from dmvo.problem.generator import generate, generate_crewed_factory, generate_factory
 from dmvo.problem.objectives import parse_objective
 from dmvo.search.core.archive import Archive
-from dmvo.search.core.cache import _key, _root, warming_up
+from dmvo.search.core.cache import receipt, warming_up
 from dmvo.search.core.run import PLAIN_MEASURES, Run
 
 WarmUp = Callable[[Run], None]
@@ -33,18 +29,12 @@ def compiled_module(name: str, run: Run) -> ModuleType:
 
 def is_compiled(name: str, shop: Shop) -> bool:
     """Whether its kernels for such a shop are likely in the cache."""
-    return _receipt(name, _kind(shop)).exists()
+    return receipt(name, _kind(shop)).exists()
 
 
 def warm(warm_up: WarmUp, shop: Shop, front: bool = False) -> None:
     """Call it once in this process, on a tiny shop that has the same compiled code."""
     _warm(warm_up, _kind(shop), front)
-
-
-def _receipt(module: str, kind: str) -> Path:
-    """A file to say that this version of a module's kernels has been compiled."""
-    compiler = f"{numba.__version__}-{sys.implementation.cache_tag}"
-    return _root() / f"{module}-{kind}-{_key(module)}-{compiler}.compiled"
 
 
 def _kind(shop: Shop) -> str:
@@ -65,4 +55,4 @@ def _warm(warm_up: WarmUp, kind: str, front: bool) -> None:
     with warming_up(f"{warm_up.__module__}-{kind}"):
         warm_up(run)
     with suppress(OSError):
-        _receipt(warm_up.__module__, kind).touch()
+        receipt(warm_up.__module__, kind).touch()

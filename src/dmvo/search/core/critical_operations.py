@@ -15,22 +15,22 @@ from dmvo.search.core.objective_values import (
 
 
 @internal
-def blame(rules: Rules, book: Book, operation: int) -> int:
+def is_critical(rules: Rules, book: Book, operation: int) -> int:
     """1 if moving the operation, or what holds it up, may improve a measure that counts."""
     step, booked = rules.steps[operation], book.operations[operation]
     past = booked.end - rules.jobs[step.job].due
     for column in range(COLUMNS):
         if column == MAKESPAN:
-            guilty = booked.end == book.values[MAKESPAN]
+            counts = booked.end == book.values[MAKESPAN]
         elif column in (TARDINESS, LATE_JOBS):
-            guilty = step.last and past > 0
+            counts = step.last and past > 0
         elif column == MAX_TARDINESS:
-            guilty = past == book.values[MAX_TARDINESS]
+            counts = past == book.values[MAX_TARDINESS]
         elif column == FLOW_TIME:
-            guilty = step.last
+            counts = step.last
         else:
-            guilty = column != OVERRUN or booked.start > step.fixed
-        for row in range(len(rules.aim) if guilty else 0):
-            if rules.aim[row, column]:
+            counts = column != OVERRUN or booked.start > step.fixed
+        for row in range(len(rules.objective_weights) if counts else 0):
+            if rules.objective_weights[row, column]:
                 return 1
     return 0

@@ -4,7 +4,7 @@ from dmvo.problem.arrays.shop import Array, Rules
 from dmvo.search.core.jit import inlined
 from dmvo.search.core.timing import uptime_before
 
-# The columns of `Rules.aim`.
+# The columns of `Rules.objective_weights`.
 (
     MAKESPAN,
     TARDINESS,
@@ -66,6 +66,6 @@ def weighted(weights: Array, values: Array) -> float:
 def cost_of(rules: Rules, values: Array) -> float:
     """All priorities in one number. Beyond a float's 53 bits, the last ones stop counting."""
     cost = 0.0
-    for row in range(len(rules.aim)):
-        cost += rules.scale[row] * weighted(rules.aim[row], values)
+    for row in range(len(rules.objective_weights)):
+        cost += rules.scale[row] * weighted(rules.objective_weights[row], values)
     return cost

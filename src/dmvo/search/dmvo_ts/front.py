@@ -167,7 +167,9 @@ def _shop_for_end(run: Run, place: int) -> Shop:
     rules = run.shop.rules
     if not rules or (not run.packing.instance.rules and run.objectives[place] == "makespan"):
         return run.shop._replace(rules=None)
-    return run.shop._replace(rules=rules._replace(aim=rules.aim[[place]], scale=np.ones(1)))
+    return run.shop._replace(
+        rules=rules._replace(objective_weights=rules.objective_weights[[place]], scale=np.ones(1))
+    )
 
 
 def _search_end(run: Run, place: int, share: float) -> Solution | None:

@@ -10,7 +10,7 @@ class TabuParameters(Parameters):
     # By default it grows with the budget. 1 leaves the tabu search alone.
     population: int | None = within(None, 1, 1000)
     generations: int = within(40, 1, 10**6)
-    # The distance that survivors keep at first, as a share of that between new universes.
+    # The distance that survivors keep at first, as a share of that between new individuals.
     diversity: float = within(0.5, 0, 2)
     # How much a move's change in processing time counts beside its makespan.
     workload_weight: float = within(0.4, 0, 10)

@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from dmvo.problem.arrays.shop import INDEX, Array, Rules, Shop
-from dmvo.search.core.critical_operations import blame
+from dmvo.search.core.critical_operations import is_critical
 from dmvo.search.core.jit import inlined, kernel
 from dmvo.search.core.rng import below
 from dmvo.search.encoding.workspace import Workspace
@@ -43,13 +43,13 @@ def _trace(work: Workspace) -> int:
 
 @inlined
 def _path_end(rules: Rules | None, table: Any, rng: Array) -> int:
-    """The position of a last operation or, beyond the paper, of one that the objective blames."""
+    """The position of a last operation or, beyond the paper, of one that the objective counts."""
     position, ties, most = 0, 0, -1
     for other in range(len(table.order)):
         if rules is None:
             lateness = table.end[table.order[other]]
         else:
-            lateness = blame(rules, table.book, table.order[other])
+            lateness = is_critical(rules, table.book, table.order[other])
         if lateness >= most:
             ties, most = 1 if lateness > most else ties + 1, lateness
             if ties == 1 or below(rng, ties) == 0:

@@ -19,7 +19,7 @@ class Repair:
         self._drafter, self._target, self._budget = drafter, target, budget
         self._rng = random.Random(seed)
         self._job, self._due = drafter.rules.steps["job"], drafter.rules.jobs["due"]
-        self._counts_makespan = drafter.rules.aim[:, MAKESPAN].any()
+        self._counts_makespan = drafter.rules.objective_weights[:, MAKESPAN].any()
 
     def improved(self, draft: Draft) -> Draft:
         failures = 0

@@ -80,7 +80,7 @@ def _anneal(
     halt: Array,
     finds: Finds | None,
 ) -> None:
-    """Try so many moves. `state` keeps the best solution met, by the shop's own aim.
+    """Try so many moves. `state` keeps the best solution met, by the shop's own objective.
 
     `finds` gets those that are new to a front. `resources` are the shop's: only for an
     argument that is None does Numba leave out the code.
@@ -132,8 +132,8 @@ def _accept(
         status.logged = min(status.logged + 1, len(state.log))
         state.log[status.logged - 1, 0] = status.moves
         state.log[status.logged - 1, 1] = cost_of(rules, net.values)
-        for row in range(len(rules.aim)):
-            state.best[row] = weighted(rules.aim[row], net.values)
+        for row in range(len(rules.objective_weights)):
+            state.best[row] = weighted(rules.objective_weights[row], net.values)
         _copy_solution(net, state.best_options, state.best_order, state.best_resources)
 
 
@@ -156,8 +156,8 @@ def _copy_solution(net: Network, options: Array, order: Array, resources: Array)
 
 @inlined
 def _is_best(rules: Rules, values: Array, best: Array) -> bool:
-    for row in range(len(rules.aim)):
-        value = weighted(rules.aim[row], values)
+    for row in range(len(rules.objective_weights)):
+        value = weighted(rules.objective_weights[row], values)
         if value != best[row]:
             return value < best[row]
     return False

@@ -57,7 +57,7 @@ class Annealing:
     def population(self, budget: int) -> int:
         """Where there is too little time for several annealings, one takes it all."""
         size = 2 * (math.isqrt(budget // len(self._shop.chain)) // 14)
-        by_job = self._rules.aim[self._rules.reported, BY_JOB].any()
+        by_job = self._rules.objective_weights[self._rules.reported, BY_JOB].any()
         return size if size >= (6 if by_job else 14) else 1
 
     def pace(self, best: Individual) -> Pace:
@@ -86,9 +86,11 @@ class Annealing:
         if not stage.is_alone:
             weight *= any_of(rng, _WEIGHT_FACTORS)
         caps = stage.best.ties[:row] if stage.best else [0.0] * row
-        goal = goal_for(rules.aim[row], rules.aim[:row], caps, self._steps)
+        goal = goal_for(
+            rules.objective_weights[row], rules.objective_weights[:row], caps, self._steps
+        )
         goal = goal._replace(weights=with_workload(goal.weights, shop, rules, weight))
-        hot = (rules.aim[row] * self._steps).sum()
+        hot = (rules.objective_weights[row] * self._steps).sum()
         cold = hot * _COLD
         if stage.is_alone:
             # A large shop has no time to recover from much heat.
@@ -103,7 +105,7 @@ class Annealing:
         return SearchResult(int(status["moves"]), news.tolist(), best, onward)
 
     def _open_rows(self, values: tuple[float, ...]) -> list[int]:
-        """Those of `Rules.aim` that are above their bound."""
+        """Those of `Rules.objective_weights` that are above their bound."""
         bounds = [0] * self._rules.reported + [self._run.bound, *self._run.later_bounds]
         return [row for row, value in enumerate(values) if value > bounds[row]]
 
@@ -120,9 +122,9 @@ class Annealing:
     def first_points(self, rng: Array) -> list[Solution]:
         """One for each objective."""
         return [
-            GreedyInsertion(self._shop, self._rules._replace(aim=row[None])).construct(
-                rng, _FRONT_TRIES, lambda: self._run.over
-            )
+            GreedyInsertion(
+                self._shop, self._rules._replace(objective_weights=row[None])
+            ).construct(rng, _FRONT_TRIES, lambda: self._run.over)
             for row in self._rows
         ]
 
@@ -173,7 +175,7 @@ class Annealing:
         return SearchResult(int(state.status["moves"][0]), finds=list(in_order_found(finds)))
 
     def _individual(self, solution: Solution) -> Individual:
-        run, goal = self._run, uncapped(self._rules.aim[0])
+        run, goal = self._run, uncapped(self._rules.objective_weights[0])
         # A front's search has only compiled the annealing that takes finds.
         finds = finds_for(run, np.zeros((1, len(self._rows)))) if run.objectives else None
         net, _ = annealed(self._shop, solution, goal, (0, 0), 0, new_rng(0), run.halt, finds)
@@ -181,7 +183,7 @@ class Annealing:
 
 
 def _individual_in(net: Network, rules: Rules) -> Individual:
-    nodes, values = net.nodes[: len(net.order)], (rules.aim * net.values).sum(axis=1)
+    nodes, values = net.nodes[: len(net.order)], (rules.objective_weights * net.values).sum(axis=1)
     start, successor = nodes["start"].copy(), nodes["succ"].copy()
     cost = float((values * rules.scale).sum())
     return Individual(cost, tuple(values.tolist()), solution_in(net), start, successor)

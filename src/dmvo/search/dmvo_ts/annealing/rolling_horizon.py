@@ -77,7 +77,7 @@ class RollingHorizon:
 
     def _rolled(self) -> Iterator[SearchResult]:
         assert self._best
-        run, weights = self._run, self._rules.aim[self._rules.reported]
+        run, weights = self._run, self._rules.objective_weights[self._rules.reported]
         start, count = self._best.solution, len(run.shop.chain)
         net, _ = annealed(run.shop, start, uncapped(weights), (0, 0), 0, new_rng(0), run.halt)
         horizon = Horizon(run.shop, net, weights)
@@ -85,7 +85,7 @@ class RollingHorizon:
             return
         # Early windows count for more, as more work waits behind them.
         shares = np.sqrt(horizon.prices / horizon.prices.max()) + 0.2
-        has_ties = len(self._rules.aim) > self._rules.reported + 1
+        has_ties = len(self._rules.objective_weights) > self._rules.reported + 1
         share = min(0.7 if has_ties else 0.97, count / _WHOLE_BUDGET_FROM)
         until = run.progress + (1 - run.progress) * share
         speed = float(_ITERATIONS_PER_SECOND)

@@ -57,7 +57,7 @@ class State(NamedTuple):
     # By node, what its successors hand back to it.
     inflow: Array
     inrest: Array
-    # The best solution met, and its value in each row of `Rules.aim`.
+    # The best solution met, and its value in each row of `Rules.objective_weights`.
     best: Array
     best_options: Array
     best_order: Array
@@ -80,7 +80,7 @@ def new_state(shop: Shop, rules: Rules, rng: Array) -> State:
         slopes=np.zeros(COLUMNS),
         inflow=np.zeros(nodes),
         inrest=np.full(nodes, -NEVER),
-        best=np.full(len(rules.aim), np.inf),
+        best=np.full(len(rules.objective_weights), np.inf),
         best_options=np.zeros(count, INDEX),
         best_order=np.zeros(count, INDEX),
         log=np.empty((2**16, 2)),

@@ -58,7 +58,7 @@ class Window(NamedTuple):
 
     def annealed(self, moves: int, rng: Array, halt: Array) -> tuple[Network, State]:
         assert self.shop.rules
-        goal, hot = uncapped(self.shop.rules.aim[0]), self.temperature
+        goal, hot = uncapped(self.shop.rules.objective_weights[0]), self.temperature
         temperatures = hot, hot * _COLD
         return annealed(self.shop, self.start, goal, temperatures, moves, rng, halt, edge=self.edge)
 
@@ -148,7 +148,9 @@ class Horizon:
         weights[_BY_LINKS], weights[[TARDINESS, FLOW_TIME]] = self._weights[_BY_LINKS], 1
         weights[[WORKLOAD, SETUP_TIME]] += _FOR_USE * price
         weights[OVERRUN] = 100 * price * shop.machine_count
-        return shop._replace(rules=rules._replace(jobs=jobs, aim=weights[None], scale=np.ones(1)))
+        return shop._replace(
+            rules=rules._replace(jobs=jobs, objective_weights=weights[None], scale=np.ones(1))
+        )
 
 
 class _Past:

@@ -1,1 +1,1 @@
-"""The wormhole of dmvo-ts for the makespan of a plain shop."""
+"""The local search of dmvo-ts for the makespan of a plain shop."""
