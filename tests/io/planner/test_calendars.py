@@ -21,6 +21,7 @@ def uptimes(shop, machine, days=6):
     "sheets",
     [
         {"Shifts": [*SHIFTS, [None, date(2027, 1, 9), 6, 12]]},
+        {"Shifts": [*SHIFTS, ["Mill", 46396, 6, 12]]},
         {"Shifts": [*SHIFTS, ["Mill", "9.1.2027", "06:00", "12:00"]]},
         {"Shifts": [*SHIFTS, ["Mill", None, datetime(2027, 1, 9, 6), datetime(2027, 1, 9, 12)]]},
         {"Shifts": edited([*SHIFTS, ["Mill", None, 6, 12]], E1="Date", E4="2027-01-09")},
@@ -45,7 +46,7 @@ def test_one_extra_saturday(shop, sheets):
             ["Start", "End", "Available"],
             ["2027-01-07 06:00", "2027-01-08 22:00", "yes"],
             ["2027-01-07 22:00", "2027-01-08 06:00", "no"],
-            ["2027-01-11 22:00", "2027-01-12 06:00", "TRUE"],
+            ["2027-01-11 22:00", "2027-01-12 06:00", "1.0"],
         ],
     ],
 )
@@ -85,6 +86,7 @@ def test_a_downtime_that_comes_every_week(shop):
 @pytest.mark.parametrize(
     ("sheets", "warning"),
     [
+        ({"Shifts": SHIFTS[:1]}, "'Shifts' has no rows"),
         ({"Shifts": [*SHIFTS, ["Mill", "Sat", 6, 14]]}, "'Mill' replace.*Monday, Tuesday"),
         ({"Shifts": [*SHIFTS, ["Mill", "2027-01-08", 6, 10]]}, "row 4 lies within the weekly"),
         ({"Downtime": [["Machine", "Date", "Hours"], ["Mill", "2027-01-08", 2]]}, "first shift"),
@@ -161,3 +163,9 @@ def test_a_wait_in_working_hours_and_its_successors(shop):
 
 def test_only_a_last_wait_delays_the_completion(shop):
     assert [job.wait for job in shop({"Routing": edited(ROUTING, F5=45)}).jobs] == [45, 0, 0]
+
+
+def test_a_row_without_a_day_or_hours_is_no_shift(shop):
+    rows = [["Machine", "Start", "End", "Available"], ["Mill", None, None, 1]]
+    with pytest.raises(DmvoError, match=r"B2.*no hours"):
+        shop({"Shifts": rows})

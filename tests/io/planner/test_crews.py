@@ -264,6 +264,7 @@ def test_an_operation_for_fewer_pieces(shop):
             {"Routing": edited(ROUTING, G1="Tool", G2="Chuk"), "Tools": [["Tool"], ["Chuck"]]},
             "'Routing'.*G2.*mean 'Chuck'",
         ),
+        ({"Operators": [*OPERATORS, ["Total"]]}, "A4.*row of totals"),
         ({"Machines": [["Machine", "Count"], ["Mill", 1.5]]}, "B2.*no whole number"),
         ({"Machines": [["Machine", "Count"], ["Mill", 0]]}, "C5.*count of machines is 0"),
         ({"Machines": [["Machine", "Count"], ["Mill", 10**9]]}, "machines exceed the limit"),

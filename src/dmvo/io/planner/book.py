@@ -162,6 +162,8 @@ def sort_pages(pages: Sequence[Page], options: ReadOptions) -> tuple[Table, list
     for table in tables:
         table.record()
         notify_of_lost_columns(table)
+        if table.source.kind in ("shifts", "operators") and not table.rows:
+            notify(f"{table.source.label} has no rows.")
     for _, name, _ in options.columns:
         if all(find_column(table.header, name, by_letter=False) is None for table in tables):
             raise DmvoError(f"--column: no sheet has the heading {shorten(name)}")

@@ -17,7 +17,7 @@ from dmvo.problem.errors import require_at_most
 from dmvo.problem.jobs import Job, Operation
 from dmvo.problem.names import Name
 from dmvo.problem.precedence import in_order, predecessors_in
-from dmvo.problem.resources import Machine, Operator
+from dmvo.problem.resources import Machine, Operator, Window
 from dmvo.problem.times import Time
 
 WEEK = 7 * DAY
@@ -143,16 +143,20 @@ def with_shifts(
     """With the stops between their shifts as downtime, up to `length`."""
     stops = sum(len(hours[one.name].week.gaps) for one in resources)
     require_at_most(stops * (length // WEEK), "windows of downtime")
-    size, laid, off = SECONDS[clock.unit], list[Resource](), cache(Hours.off)
-    for one in resources:
-        if hours[one.name].ever_stops:
-            down = [(round(start * size), round(end * size)) for start, end in one.down]
-            spans = merged([*down, *off(hours[one.name], length)])
-            # Rounded inwards, so that what just fits into a shift still does.
-            windows = [(-clock.of_seconds(-start), clock.of_seconds(end)) for start, end in spans]
-            one = replace(one, down=tuple(windows))
-        laid.append(one)
-    return laid
+    off = {own: own.off(length) for own in set(hours.values()) if own.ever_stops}
+    return [
+        replace(one, down=_joined(one.down, off[hours[one.name]], clock))
+        if hours[one.name] in off
+        else one
+        for one in resources
+    ]
+
+
+def _joined(down: Iterable[Window], stops: list[Span], clock: Clock) -> tuple[Window, ...]:
+    size = SECONDS[clock.unit]
+    spans = merged([*((round(start * size), round(end * size)) for start, end in down), *stops])
+    # Rounded inwards, so that what just fits into a shift still does.
+    return tuple((-clock.of_seconds(-start), clock.of_seconds(end)) for start, end in spans)
 
 
 @dataclass

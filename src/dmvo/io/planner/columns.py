@@ -14,7 +14,7 @@ from dmvo.io.routing.columns import (
     TOOLS,
 )
 from dmvo.io.sheets.headings import FLAG, LENGTH, MOMENT, NUMBER, Column, Columns, Content
-from dmvo.io.sheets.rows import NO, YES
+from dmvo.io.sheets.rows import NO, YES, word_of
 from dmvo.io.sheets.units import heading_of
 
 SHEETS = {
@@ -276,7 +276,7 @@ _DECLARED = {
         **_WEEKLY,
         "available": Column(
             "available isavailable isworking verfügbar 可用",
-            Content(lambda cell: str(cell).casefold() in (*UP, *DOWN), FLAG.trailers),
+            Content(lambda cell: word_of(cell) in (*UP, *DOWN), FLAG.trailers),
             "availability working open active status state type 状态",
         ),
     },

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from dmvo.io.limits import require_within_limit
 from dmvo.io.options import listing, notify
-from dmvo.io.planner.machines import Machines, efficiency, numbered
+from dmvo.io.planner.machines import Machines, efficiency, numbered, require_no_totals
 from dmvo.io.sheets.names import Known
-from dmvo.io.sheets.rows import NO, Cell, Row
+from dmvo.io.sheets.rows import NO, Cell, Row, word_of
 from dmvo.io.sheets.table import Table
 from dmvo.problem.errors import DmvoError, shorten
 from dmvo.problem.names import Name
@@ -111,13 +111,14 @@ class Crews:
 
     def _read(self, sheet: Table) -> None:
         sheet.require(*(() if "count" in sheet else ("operator",)))
+        require_no_totals(sheet, "operator")
         # A skills matrix has a column for each machine.
         headed = ((at, self._machines.known.get(sheet.title(at))) for at in sheet.unused())
         ticks = {at: machine for at, machine in headed if machine is not None}
         sheet.parts_of_layout.update(ticks)
         for row in sheet.rows:
             skills = self._skills_in(sheet, row)
-            skills += [m for at, m in ticks.items() if str(row.cell(at)).lower() not in ("", *NO)]
+            skills += [m for at, m in ticks.items() if word_of(row.cell(at)) not in ("", *NO)]
             machines = [m for m in map(self._machines.known.get, skills) if m is not None]
             count = sheet.optional(row, "count", sheet.count)
             if sheet.cell(row, "operator") == "" and count is not None:
@@ -158,6 +159,7 @@ class Tools:
         self.copies: dict[Name, list[Name]] = {}
         for sheet in sheets:
             sheet.require("tool")
+            require_no_totals(sheet, "tool")
             total = 0
             for row in sheet.rows:
                 name = sheet.read(row, "tool", self.known.add)

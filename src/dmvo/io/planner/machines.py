@@ -11,10 +11,11 @@ from dmvo.io.limits import require_within_limit
 from dmvo.io.options import notify
 from dmvo.io.planner.columns import kind_by_name, kind_by_whole_name
 from dmvo.io.planner.timing import Timing
+from dmvo.io.routing.columns import TOTALS
 from dmvo.io.sheets.names import Known
-from dmvo.io.sheets.rows import NO, YES, Cell, Row, is_numeric, yes_or_no
+from dmvo.io.sheets.rows import NO, YES, Cell, Row, is_numeric, word_of, yes_or_no
 from dmvo.io.sheets.table import Table
-from dmvo.io.sheets.units import PIECES, finite
+from dmvo.io.sheets.units import PIECES, finite, heading_of
 from dmvo.problem.errors import DmvoError, shorten
 from dmvo.problem.names import Name
 from dmvo.problem.times import Time, tidy
@@ -137,6 +138,7 @@ class Machines:
         if "capacity" in sheet:
             self.counts_pieces |= bool(re.search(rf"\b{PIECES}", sheet.title("capacity").lower()))
         sheet.require("machine")
+        require_no_totals(sheet, "machine")
 
     def _read_row(self, sheet: Table, row: Row) -> None:
         centres = sheet.optional(row, "centre", self.known.add_several) or []
@@ -215,6 +217,11 @@ class Machines:
             )
 
 
+def require_no_totals(sheet: Table, role: str) -> None:
+    if sheet.rows and heading_of(sheet.cell(sheet.rows[-1], role)).whole in TOTALS:
+        raise sheet.error(sheet.rows[-1], role, f"a row of totals is no {role}; delete it")
+
+
 def numbered(name: Name, count: int) -> list[Name]:
     """The names of several like machines, people or tools."""
     return [name] if count == 1 else [f"{name} #{number + 1}" for number in range(count)]
@@ -250,15 +257,15 @@ def _settle_capacity(sheet: Table) -> None:
 def settle_attendance(sheet: Table) -> None:
     """A column Operator may name nobody, and only say whether one is needed."""
     is_free = "attended" not in sheet and sheet.holds("operator") and not sheet.is_given("operator")
-    if is_free and all(str(cell).casefold() in _ATTENDANCE for cell in sheet.cells("operator")):
+    if is_free and all(word_of(cell) in _ATTENDANCE for cell in sheet.cells("operator")):
         sheet.rename("operator", "attended")
 
 
 def attendance(sheet: Table, row: Row, timing: Timing) -> Attendance:
     cell = sheet.cell(row, "attended")
     is_a_time = sheet.heading("attended").unit and is_numeric(cell)
-    if not is_a_time and str(cell).casefold() in _ATTENDANCE:
-        return _ATTENDANCE[str(cell).casefold()]
+    if not is_a_time and word_of(cell) in _ATTENDANCE:
+        return _ATTENDANCE[word_of(cell)]
     if not str(cell)[0].isdigit():
         raise sheet.error(row, "attended", f"{shorten(cell)} is none of yes, no, setup or a time")
     return finite(timing.length(sheet, row, "attended"))

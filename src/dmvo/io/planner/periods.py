@@ -7,7 +7,7 @@ from contextlib import suppress
 from datetime import datetime, timedelta
 from decimal import Decimal
 
-from dmvo.io.dates import DAY, WEEKDAYS, Moment, is_date, time_of_day
+from dmvo.io.dates import DAY, WEEKDAYS, Moment, from_serial, is_date, time_of_day
 from dmvo.io.options import notify
 from dmvo.io.planner.calendars import FOR_GOOD, WEEK, Period, Span
 from dmvo.io.planner.columns import DAY_ROLES
@@ -37,6 +37,8 @@ _DAYS = {
 del _DAYS["t"], _DAYS[" "]
 _THROUGH = re.compile(r"\s*(?:[-–—~至到]|\.\.+|\b(?:to|through|thru|until|bis)\b)\s*")
 _AND = re.compile(r"(?:[,;/+&、和\s]|\b(?:and|und)\b)+")
+# A spreadsheet's date that has lost its format.
+_SERIAL = re.compile(r"[4-6]\d{4}([.,]\d+)?")
 _FIRST_DAY = re.compile(r"(?:1899-12-31|1900-01-01)(?: (\S+))?")
 # Dates beyond this, such as 9999-12-31, mean for ever.
 _LATEST = 5 * FOR_GOOD
@@ -62,7 +64,9 @@ def shift_periods(sheet: Table, row: Row, timing: Timing) -> tuple[list[Period],
         return [Period(begin, min(end, _LATEST), last=begin)], []
     days = _days(sheet, row, is_dated=bool(dates) or is_stamped)
     has_hours = any(sheet.cell(row, role) != "" for role in ("from", "to", "hours"))
-    hours = [(0, DAY)] if "available" in sheet and not has_hours else []
+    hours = (
+        [(0, DAY)] if "available" in sheet and not has_hours and (dates or "days" in sheet) else []
+    )
     hours = hours or (_hours(sheet, row, is_stamped) if days else [])
     roles = ("from", "to") if is_stamped else ("valid_from", "valid_to")
     first, last = [*dates, *(_day(sheet, row, role, timing) for role in roles)][:2]
@@ -108,7 +112,9 @@ def _midnight(day: datetime, start: datetime) -> int:
 
 
 def _is_dated(cell: Cell) -> bool:
-    return is_date(cell) and not _FIRST_DAY.fullmatch(str(cell))
+    return (is_date(cell) and not _FIRST_DAY.fullmatch(str(cell))) or bool(
+        _SERIAL.fullmatch(str(cell))
+    )
 
 
 def _day(sheet: Table, row: Row, role: str, timing: Timing) -> datetime | None:
@@ -118,6 +124,8 @@ def _day(sheet: Table, row: Row, role: str, timing: Timing) -> datetime | None:
 def _dates(sheet: Table, row: Row, timing: Timing) -> list[datetime]:
     """The first and the last, where a date or a range of them stands in place of weekdays."""
     role = "date" if sheet.cell(row, "date") != "" else "days"
+    if _SERIAL.fullmatch(str(sheet.cell(row, role))):
+        return [from_serial(float(sheet.read(row, role, sheet.amount))).day] * 2
     ends = re.split(r" (?:[-–]|to|bis) |\.\.|[~至]", str(sheet.cell(row, role)))
     if len(ends) > 2 or not (role == "date" or all(is_date(end.strip()) for end in ends)):
         return []

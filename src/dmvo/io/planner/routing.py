@@ -214,7 +214,7 @@ class Routing:
                 fallback = time._replace(**{"per_piece" if time.per_piece else "fixed": other_time})
                 for rank, machine in offered:
                     way = self._way(machine, fallback if other_time and rank == 2 else time, row)
-                    for person in people or [None]:
+                    for person in tuple(people) or (None,):
                         other = offers.setdefault(machine, {}).setdefault(person, (rank, way))
                         if rank < other[0]:
                             offers[machine][person] = rank, way

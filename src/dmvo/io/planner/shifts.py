@@ -15,7 +15,7 @@ from dmvo.io.planner.periods import recurring_stop, shift_periods, weekly, windo
 from dmvo.io.planner.scopes import ALL, Scopes, Who
 from dmvo.io.planner.timing import Timing
 from dmvo.io.sheets.names import Known
-from dmvo.io.sheets.rows import Cell, Row, is_numeric
+from dmvo.io.sheets.rows import Cell, Row, is_numeric, word_of
 from dmvo.io.sheets.table import Table
 from dmvo.problem.errors import DmvoError, shorten
 from dmvo.problem.names import Name
@@ -181,9 +181,7 @@ class Calendars:
 
     def _settle_columns(self, sheet: Table) -> None:
         def are_flags(role: str) -> bool:
-            return sheet.holds(role) and all(
-                str(c).casefold() in UP + DOWN for c in sheet.cells(role)
-            )
+            return sheet.holds(role) and all(word_of(c) in UP + DOWN for c in sheet.cells(role))
 
         if "count" not in sheet and sheet.holds("operator") and not sheet.is_given("operator"):
             known = self._crews.known
@@ -317,6 +315,6 @@ def _when(sheet: Table, row: Row) -> str:
 
 
 def _is_up(cell: Cell) -> bool:
-    if str(cell).casefold() not in UP + DOWN:
+    if word_of(cell) not in UP + DOWN:
         raise DmvoError(f"{shorten(cell)} is neither yes nor no")
-    return str(cell).casefold() in UP
+    return word_of(cell) in UP

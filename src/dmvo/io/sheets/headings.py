@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from dmvo.io.dates import is_date
-from dmvo.io.sheets.rows import NO, YES, Cell, is_numeric
+from dmvo.io.sheets.rows import NO, YES, Cell, is_numeric, word_of
 from dmvo.io.sheets.units import Heading, heading_of, shows_unit
 
 # A match has the rank of its word among the role's headings, plus one of these.
@@ -54,7 +54,7 @@ MOMENT = Content(
     lambda cell: is_date(cell) or LENGTH.fits(cell),
     "date|time|datetime|timestamp|day|dt|ts|at|on|datum|termin|zeit|时间|日期|日",
 )
-FLAG = Content(lambda cell: str(cell).casefold() in (*YES, *NO), "flag|allowed|status|day")
+FLAG = Content(lambda cell: word_of(cell) in (*YES, *NO), "flag|allowed|status|day")
 
 
 @dataclass(frozen=True)

@@ -123,8 +123,14 @@ def is_numeric(cell: Cell) -> bool:
     return not isinstance(cell, str) or isinstance(cell, Uncalculated) or is_numeral(cell)
 
 
+def word_of(cell: Cell) -> str:
+    """A cell that answers a question. A program may well have saved 1 as 1.0."""
+    word = unicodedata.normalize("NFKC", str(cell)).casefold()
+    return word[0] if re.fullmatch(r"[01]([.,]0*)?(e\+?0+)?", word) else word
+
+
 def yes_or_no(cell: Cell) -> bool:
-    word = str(cell).casefold()
+    word = word_of(cell)
     if word not in YES + NO:
         raise DmvoError(f"{shorten(cell)} is neither yes nor no")
     return word in YES
