@@ -3,8 +3,10 @@
 import csv
 import errno
 import json
+import os
 import shutil
 import sys
+import tempfile
 from pathlib import Path
 
 import openpyxl
@@ -115,9 +117,13 @@ def no_space(*_, **__):
     raise OSError(errno.ENOSPC, "No space left on device")
 
 
-@pytest.mark.parametrize("more", [QUICKLY, (*QUICKLY, *DATED), ("--front", "makespan,workload")])
+@pytest.mark.parametrize(
+    "more", [QUICKLY, (*QUICKLY, *DATED), ("-a", "nsga2", "--front", "makespan,workload")]
+)
 def test_a_full_disk_is_reported_with_the_workbooks_path(monkeypatch, more):
-    monkeypatch.setattr(openpyxl.Workbook, "create_sheet", no_space)
+    # A workbook needs no temporary files, whose errors would not name it.
+    monkeypatch.setattr(tempfile, "mkstemp", no_space)
+    monkeypatch.setattr(os, "fsync", no_space)
     with pytest.raises(DmvoError, match=r"plan\.xlsx: cannot be written: No space left"):
         run("solve", CREWS, "--iterations", 3, *more, "-o", "plan.xlsx")
 

@@ -114,7 +114,10 @@ ODD_NAMES = [
 @pytest.mark.parametrize("clock", [None, Clock(datetime(2027, 1, 7, 6))])
 @pytest.mark.parametrize("suffix", [".csv", ".json", ".xlsx"])
 def test_names_that_look_like_errors_or_like_each_other_read_back(tmp_path, suffix, clock):
-    jobs = {name: {name: {name: place + 1}} for place, name in enumerate([*ODD_NAMES, "b_x000D_c"])}
+    jobs = {
+        name: {name: {name: place + 1}}
+        for place, name in enumerate([*ODD_NAMES, "b_x000D_c", "<r>&</r>"])
+    }
     instance = Instance(jobs, clock=clock)
     result = solve(instance, "dmvo", iterations=1)
     write_result(result, tmp_path / f"a{suffix}")

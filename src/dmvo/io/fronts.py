@@ -4,15 +4,14 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from dmvo.io.atomic import write_atomically, writing
+from dmvo.io.atomic import write_atomically
 from dmvo.io.exact_json import dumps
 from dmvo.io.options import notify
 from dmvo.io.plans.tables import BALANCED, POINT, SCHEDULE_SHEET, undated_rows
 from dmvo.io.results import dated, dated_rows, plan_document, search_facts
 from dmvo.io.sheets.delimited import format_csv
+from dmvo.io.sheets.printable import SHEET_ROWS, PrintableBook
 from dmvo.problem.front import Front
-
-_SHEET_ROWS = 2**20
 
 
 def front_json(front: Front) -> str:
@@ -31,22 +30,19 @@ def front_json(front: Front) -> str:
 def write_front(front: Front, path: Path) -> None:
     """Write the format that the suffix names, which is one of OUTPUT_SUFFIXES."""
     suffix = path.suffix.lower()
-    if suffix == ".xlsx" and sum(len(point.schedule) for point in front) >= _SHEET_ROWS:
+    if suffix == ".xlsx" and sum(len(point.schedule) for point in front) >= SHEET_ROWS:
         path, suffix = path.with_name(f"{path.name}.csv"), ".csv"
         notify(f"the schedules have more rows than a sheet holds, so they go to {path}.")
     if suffix == ".json":
         data = (front_json(front) + "\n").encode()
     elif suffix == ".xlsx":
-        with writing(path):
-            data = _workbook(front)
+        data = _workbook(front)
     else:
         data = format_csv(_tasks(front, front.objectives))
     write_atomically(path, data)
 
 
 def _workbook(front: Front) -> bytes:
-    from dmvo.io.sheets.printable import PrintableBook
-
     book, balanced = PrintableBook(), front.balanced
     rows = [[*_mark(place, balanced), *one.objectives.values()] for place, one in enumerate(front)]
     book.add("front", [[POINT, BALANCED, *front.objectives], *rows], marked={balanced + 1})

@@ -5,7 +5,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from dmvo.io.atomic import write_atomically, writing
+from dmvo.io.atomic import write_atomically
 from dmvo.io.exact_json import dumps
 from dmvo.io.plans.tables import (
     REPORTED,
@@ -95,18 +95,16 @@ def write_plan(
     """Write the format that the suffix names, which is one of OUTPUT_SUFFIXES."""
     suffix = path.suffix.lower()
     plan = None if suffix == ".json" else dated(instance, schedule, changes)
-    # A workbook is put together in temporary files.
-    with writing(path):
-        if suffix == ".json":
-            data = (dumps(plan_document(instance, schedule, facts, changes)) + "\n").encode()
-        elif suffix != ".xlsx":
-            data = format_csv(dated_rows(plan) if plan else undated_rows(schedule, changes))
-        elif plan:
-            data = _plan_workbook(plan)
-        else:
-            from dmvo.io.sheets.printable import format_workbook
+    if suffix == ".json":
+        data = (dumps(plan_document(instance, schedule, facts, changes)) + "\n").encode()
+    elif suffix != ".xlsx":
+        data = format_csv(dated_rows(plan) if plan else undated_rows(schedule, changes))
+    elif plan:
+        data = _plan_workbook(plan)
+    else:
+        from dmvo.io.sheets.printable import format_workbook
 
-            data = format_workbook(SCHEDULE_SHEET, undated_rows(schedule, changes))
+        data = format_workbook(SCHEDULE_SHEET, undated_rows(schedule, changes))
     write_atomically(path, data)
 
 

@@ -149,11 +149,22 @@ class _Reports:
                 running[place] = task
                 self._taken.add(task.machine)
                 continue
-            work = past.worked(place, task, task.end) or task.end - task.start
+            work = self._work(place, task)
             past.add(place, task, work)
             if actual:
                 self._note_finished(place, actual, task, work)
         return running
+
+    def _work(self, place: int, task: Task) -> Time:
+        """Its operator may have stayed on, or handed over. The likelier reading counts."""
+        past, standard = self.past, self.past.standard(place, task)
+        readings = (
+            past.machine(task.machine).uptime(task.start, task.end),
+            past.worked(place, task, task.end),
+        )
+        return min(
+            filter(None, readings), key=lambda t: abs(t - standard), default=task.end - task.start
+        )
 
     def _task(self, place: int, actual: Actual | None, done_by: Time) -> Task:
         """Of work that is only known to be done, nothing is invented: it takes no time."""
@@ -170,6 +181,10 @@ class _Reports:
             self._note("no machine", given, f"names no machine, and is taken to run on {machine}")
         old = old if old and old.machine == machine else None
         operator, tool = (old.operator, old.tool) if old else (None, None)
+        if operator is not None and given.start is not None:
+            # The one who was planned has not begun it outside their hours.
+            is_there = shop.operator(operator).first_start(given.start, 0) == given.start
+            operator = operator if is_there else None
         if given.operator is not None:
             operator = _spelt(given.operator, shop.operators)
         if given.tool is not None:

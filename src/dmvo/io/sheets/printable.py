@@ -2,44 +2,40 @@
 
 import io
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from datetime import date, datetime, time
 from typing import Any
 
-import openpyxl
-from openpyxl.cell import WriteOnlyCell
-from openpyxl.formatting.rule import ColorScaleRule
-from openpyxl.styles import Alignment, Font, NamedStyle, PatternFill
-from openpyxl.worksheet.properties import PageSetupProperties
+import xlsxwriter
 from rich.cells import cell_len
 
 from dmvo.io.numerals import EXCEL_DIGITS, digits
-from dmvo.io.sheets.rows import column_letters
+from dmvo.problem.errors import DmvoError
 
+SHEET_ROWS = 2**20
 _LONGEST_NAME = 31
 _WIDEST = 100
-_HEAT = "num", 0, "FFFFFF", "num", 60, "FBCFBB", "num", 100, "F47942"
+_HEAT = {
+    "type": "3_color_scale",
+    **{"min_type": "num", "min_value": 0, "min_color": "#FFFFFF"},
+    **{"mid_type": "num", "mid_value": 60, "mid_color": "#FBCFBB"},
+    **{"max_type": "num", "max_value": 100, "max_color": "#F47942"},
+}
 _STYLES: dict[str, dict[str, Any]] = {
-    "title": {"font": Font("Calibri", 14, bold=True)},
-    "header": {
-        "font": Font("Calibri", 11, bold=True, color="FFFFFF"),
-        "fill": PatternFill("solid", fgColor="1F3B57"),
-        "alignment": Alignment(horizontal="left"),
-    },
-    "marked": {
-        "font": Font("Calibri", 11, bold=True, color="B00020"),
-        "alignment": Alignment(horizontal="left"),
-    },
-    "plain": {"alignment": Alignment(horizontal="left")},
+    "title": {"bold": True, "font_size": 14},
+    "header": {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F3B57"},
+    "marked": {"bold": True, "font_color": "#B00020"},
+    "plain": {},
 }
 
 
 class PrintableBook:
     def __init__(self) -> None:
-        self._book = openpyxl.Workbook(write_only=True)
+        self._buffer = io.BytesIO()
+        self._book = xlsxwriter.Workbook(self._buffer, {"in_memory": True})
         # Excel keeps this name for itself.
         self._names = {"history"}
-        self._styles: dict[tuple[str, str], str] = {}
+        self._formats: dict[tuple[str, str], Any] = {}
 
     def add(
         self,
@@ -55,47 +51,51 @@ class PrintableBook:
 
         From the column `heat_from` on, cells are percentages, and coloured as a heat map.
         """
-        sheet = self._book.create_sheet(self._free_name(name))
+        sheet, top = self._book.add_worksheet(self._free_name(name)), int(bool(title))
+        if top + len(rows) > SHEET_ROWS:
+            raise DmvoError(f"{len(rows):,} rows are more than a sheet holds; write CSV or JSON")
         moments = (value for row in rows for value in row if isinstance(value, datetime))
         dates = "ddd yyyy-mm-dd hh:mm" + ":ss" * any(moment.second for moment in moments)
         for column in range(len(rows[0])):
-            texts = (dates if isinstance(r[column], date) else str(r[column]) for r in rows)
-            width = min(_WIDEST, max(map(cell_len, texts)) + 3)
-            sheet.column_dimensions[column_letters(column)].width = width
-        _lay_out(sheet, header_row=1 + bool(title))
-        sheet.protection.sheet = locked
-        sheet.protection.formatColumns = False
-        if heat_from is not None:
-            last = f"{column_letters(len(rows[0]) - 1)}{len(rows) + bool(title)}"
-            cells = f"{column_letters(heat_from)}{2 + bool(title)}:{last}"
-            scale = ColorScaleRule(*_HEAT)  # type: ignore[no-untyped-call]
-            sheet.conditional_formatting.add(cells, scale)
+            texts = {dates if isinstance(r[column], date) else str(r[column]) for r in rows}
+            sheet.set_column(column, column, min(_WIDEST, max(map(cell_len, texts)) + 2))
+        _lay_out(sheet, top)
+        if locked:
+            sheet.protect(options={"format_columns": True})
+        if heat_from is not None and rows[1:]:
+            last = top + len(rows) - 1, len(rows[0]) - 1
+            sheet.conditional_format(top + 1, heat_from, *last, dict(_HEAT))
         if title:
-            sheet.append([self._cell(sheet, title, "title", dates)])
+            sheet.write_string(0, 0, title, self._format("title"))
+        forms = {datetime: dates, date: "ddd yyyy-mm-dd", time: "hh:mm"}
         for place, row in enumerate(rows):
             style = "header" if not place else "marked" if place in marked else "plain"
-            sheet.append([self._cell(sheet, value, style, dates) for value in row])
+            self._write(sheet, top + place, row, style, forms)
 
     def to_bytes(self) -> bytes:
-        buffer = io.BytesIO()
-        self._book.save(buffer)
-        return buffer.getvalue()
+        self._book.close()
+        return self._buffer.getvalue()
 
-    def _cell(self, sheet: Any, value: Any, style: str, dates: str) -> Any:
-        if value is None:
-            return None
-        forms = {datetime: dates, date: "ddd yyyy-mm-dd", time: "hh:mm"}
-        form = forms.get(type(value), "General")
-        cell: Any = (
-            WriteOnlyCell(sheet, value) if type(value) in forms else _literal_cell(sheet, value)
-        )
-        # A named style is much quicker to set than its font, fill and format.
-        if (style, form) not in self._styles:
-            name = self._styles[style, form] = f"{style} {len(self._styles) + 1}"
-            parts = {"font": Font("Calibri", 11), **_STYLES[style]}
-            self._book.add_named_style(NamedStyle(name, number_format=form, **parts))
-        cell.style = self._styles[style, form]
-        return cell
+    def _write(
+        self, sheet: Any, number: int, row: Sequence[Any], style: str, forms: dict[Any, str]
+    ) -> None:
+        """Names are text, never formulas. So are numbers with more digits than Excel keeps."""
+        plain = self._format(style)
+        for column, value in enumerate(row):
+            if value is None:
+                continue
+            if form := forms.get(type(value)):
+                sheet.write_datetime(number, column, value, self._format(style, form))
+            elif isinstance(value, str) or digits(value) > EXCEL_DIGITS:
+                _write_text(sheet, number, column, str(value), plain)
+            else:
+                sheet.write_number(number, column, value, plain)
+
+    def _format(self, style: str, form: str = "General") -> Any:
+        if (style, form) not in self._formats:
+            settings = {**_STYLES[style], "align": "left", "num_format": form}
+            self._formats[style, form] = self._book.add_format(settings)
+        return self._formats[style, form]
 
     def _free_name(self, wanted: str) -> str:
         name = stem = re.sub(r"[\\/?*:\[\]']", "_", wanted)[:_LONGEST_NAME]
@@ -107,30 +107,24 @@ class PrintableBook:
         return name
 
 
+def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
+    if text.startswith("<r>") and text.endswith("</r>"):
+        # XlsxWriter would take this for the markup of a rich text, but not its parts.
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:], style)
+    else:
+        sheet.write_string(row, column, text, style)
+
+
 def _lay_out(sheet: Any, header_row: int) -> None:
-    sheet.freeze_panes = f"A{header_row + 1}"
-    sheet.print_title_rows = f"1:{header_row}"
-    sheet.print_options.gridLines = True
-    sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
-    sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
-    sheet.oddFooter.left.text, sheet.oddFooter.right.text = "&A", "&P / &N"
+    sheet.freeze_panes(header_row + 1, 0)
+    sheet.repeat_rows(0, header_row)
+    sheet.hide_gridlines(0)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+    sheet.set_footer("&L&A&R&P / &N")
 
 
-def format_workbook(title: str, rows: Iterable[Sequence[Any]]) -> bytes:
-    book = openpyxl.Workbook(write_only=True)
-    sheet = book.create_sheet(title)
-    sheet.freeze_panes = "A2"
-    for row in rows:
-        sheet.append([None if value is None else _literal_cell(sheet, value) for value in row])
-    buffer = io.BytesIO()
-    book.save(buffer)
-    return buffer.getvalue()
-
-
-def _literal_cell(sheet: Any, value: Any) -> Any:
-    """Names are text, never formulas. So are numbers with more digits than Excel keeps."""
-    if not isinstance(value, str) and digits(value) <= EXCEL_DIGITS:
-        return WriteOnlyCell(sheet, value)
-    cell = WriteOnlyCell(sheet, re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", str(value)))
-    cell.data_type = "s"
-    return cell
+def format_workbook(title: str, rows: Sequence[Sequence[Any]]) -> bytes:
+    book = PrintableBook()
+    book.add(title, rows)
+    return book.to_bytes()

@@ -1,5 +1,6 @@
 """A plan in exact times, into whose gaps operations are put one at a time, early or late."""
 
+import math
 from bisect import bisect_left, insort
 from collections import defaultdict
 from collections.abc import Iterator
@@ -52,12 +53,22 @@ class Bookings(Timetable):
         return mode, span
 
     def earliest(
-        self, operation: int, mode: Mode, time: Time, reserved: "Bookings | None" = None
+        self,
+        operation: int,
+        mode: Mode,
+        time: Time,
+        reserved: "Bookings | None" = None,
+        limit: Time | float = math.inf,
     ) -> Span:
-        """From `time` on. It also leaves free the operators and tools that are `reserved`."""
+        """From `time` on. It also leaves free the operators and tools that are `reserved`.
+
+        A span that ends after `limit` only says that there is no place before that.
+        """
         since, others = time, [self, *filter(None, [reserved])]
         while True:
             span = earliest_span(self.instance, operation, mode, time)
+            if span.end > limit:
+                break
             before, after = self._neighbours(mode, span.start)
             if span.start < (ready := self._set_up(mode, before, operation)):
                 time = ready
@@ -68,7 +79,8 @@ class Bookings(Timetable):
             elif clash := next((c for one in others for c in one.clashes(mode, span)), None):
                 time = clash[1].end
             else:
-                return next(self._loads(operation, mode, since, span.start), span)
+                break
+        return next(self._loads(operation, mode, since, span.start), span)
 
     def latest(self, operation: int, mode: Mode, earliest: Time, end: Time) -> Span | None:
         """The last place that starts from `earliest` on, and is over by `end`."""

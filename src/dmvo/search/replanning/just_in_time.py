@@ -12,7 +12,7 @@ from dmvo.problem.timing import Span, lag
 from dmvo.search.replanning.bookings import Bookings
 
 # Each round uses the room that the last one left. Few jobs still move after the third.
-_MOST_ROUNDS = 6
+_MOST_ROUNDS = 4
 # With these in the objective, the search has chosen the machines for a reason.
 _BY_MACHINE = {"workload", "max_workload", "energy"}
 
@@ -95,7 +95,7 @@ def _latest(
     if modes[1:] and not bookings.instance.machine(machine).capacity:
         # Nobody can start it later than the machine alone allows.
         alone = bookings.latest(place, Mode(machine, duration), max(ready, best[1].start), end)
-        limit = alone.start if alone else best[1].start
+        limit, end = (alone.start, alone.end) if alone else (best[1].start, end)
     for mode in modes:
         if best[1].start >= limit:
             break
@@ -116,13 +116,14 @@ def _bring_forward(bookings: Bookings, place: int, successors: list[int], may_sw
             bookings.ready(place, machine),
             _end_by(bookings, place, successors, machine, span.end),
         )
-        least = bookings.earliest(place, Mode(machine, duration), ready).end
-        is_oven = shop.machine(machine).capacity
+        # Nobody can end it sooner than the machine alone allows. A load has its operator already.
+        alone = bookings.earliest(place, Mode(machine, duration), ready, limit=end)
+        ready, least = (ready, 0) if shop.machine(machine).capacity else (alone.start, alone.end)
         for mode in shop.modes(place, machine):
-            if best[1].end <= least and not is_oven:
+            if best[1].end <= least or end < least:
                 break
             if mode.duration == duration:
-                found = bookings.earliest(place, mode, ready)
+                found = bookings.earliest(place, mode, ready, limit=min(end, best[1].end))
                 if found.end < best[1].end and found.end <= end:
                     best = mode, found
     bookings.enter(place, *best)

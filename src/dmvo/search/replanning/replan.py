@@ -102,14 +102,15 @@ def replan(
 
     packing, limit = Packing(case.plan.instance, objective, case.kept), settings.time_limit
     share = _DEVIATION_SHARE * case.has_old_plan
-    prepared = time.perf_counter() - started
-    budget = limit and max(limit * (1 - share) - prepared, limit / 2)
+    # Comparing and checking the plans will take about half as long as preparing them did.
+    around = 1.5 * (time.perf_counter() - started)
+    budget = limit and max(limit * (1 - share) - around, limit / 2)
     shown = (lambda point: progress(in_all(point))) if progress else None
     found = search(packing, replace(settings, time_limit=budget), repaired, shown)
 
     searched, candidates = time.perf_counter(), [repaired, found.schedule]
     if case.has_old_plan:
-        left = max(limit - prepared - found.seconds, limit * share) if limit else math.inf
+        left = max(limit - around - found.seconds, limit * share) if limit else math.inf
         deadline = searched + (min(left, 1) if found.stopped_by == "interrupt" else left)
         nearest = min(*candidates, *with_waits(case.plan, case.kept, found.schedule), key=case.rank)
         candidates = [minimise_deviation(drafter, nearest, found.seed, deadline), nearest]
