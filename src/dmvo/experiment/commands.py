@@ -134,8 +134,9 @@ def _program(name: str) -> str:
     if found := shutil.which(name):
         return found
     if Path(name).is_file():
-        is_bare = Path(name).name == name
-        raise DmvoError(f"write ./{name} for {name}." if is_bare else f"{name} is not executable.")
+        if Path(name).name == name:
+            raise DmvoError(f"write ./{name} for {name}.")
+        raise DmvoError(f"{name} is not executable. On Linux or macOS, give it `chmod +x`.")
     raise DmvoError(f"there is no program {name}")
 
 
