@@ -77,8 +77,8 @@ def hypervolume(options):
         found = [*map(points, fronts)] + [
             within(name, algorithm, equal, options) for algorithm in algorithms[:2]
         ]
-        yardstick = Normaliser(found)
-        volumes = [f"{yardstick.hypervolume(one):.3f}" for one in found]
+        normaliser = Normaliser(found)
+        volumes = [f"{normaliser.hypervolume(one):.3f}" for one in found]
         print("|", " | ".join([name, *volumes[:3], f"{equal:,}", *volumes[3:]]), "|", flush=True)
 
 

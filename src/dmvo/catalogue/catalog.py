@@ -4,7 +4,6 @@ docs/instances.md credits the sources.
 """
 
 import csv
-import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache, partial
@@ -14,6 +13,7 @@ from typing import Any, Literal
 from dmvo.problem.errors import unknown
 from dmvo.problem.generator import generate, generate_work_centres
 from dmvo.problem.instance import Instance
+from dmvo.problem.names import natural_order
 
 PAPER = (*(f"kacem{n:02}" for n in range(1, 6)), *(f"mk{n:02}" for n in range(1, 11)))
 
@@ -90,7 +90,7 @@ def _flexible() -> list[Entry]:
         _fjs_entry(row, _SOURCES.get(row["name"], _SOURCES["fjsplib"]))
         for row in _rows("catalog.tsv")
     )
-    return sorted(entries, key=_natural_order)
+    return sorted(entries, key=_by_family)
 
 
 def _fjs_entry(row: dict[str, Any], source: str) -> Entry:
@@ -118,7 +118,7 @@ def catalog() -> dict[str, Entry]:
     workers = [_fjs_entry(row, _SOURCES["workers"]) for row in _rows("workers.tsv")]
     unbounded = dict.fromkeys(["lower_bound", "upper_bound", "bounds"])
     song = [_fjs_entry(row | unbounded, source="") for row in _rows("song.tsv")]
-    wider = sorted([*more.values(), *derived, *workers, *song], key=_natural_order)
+    wider = sorted([*more.values(), *derived, *workers, *song], key=_by_family)
     return {entry.name: entry for entry in (*_flexible(), *wider)}
 
 
@@ -132,8 +132,8 @@ def best_known(name: str) -> int | None:
     return catalog()[name.lower()].upper_bound
 
 
-def _natural_order(entry: Entry) -> tuple[str, str]:
-    return entry.family, re.sub(r"\d+", lambda number: number[0].zfill(3), entry.name)
+def _by_family(entry: Entry) -> tuple[str, list[int | str]]:
+    return entry.family, natural_order(entry.name)
 
 
 @cache

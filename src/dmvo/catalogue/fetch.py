@@ -78,7 +78,7 @@ def find(source: str | os.PathLike[str], **options: Any) -> tuple[Instance, Entr
 
 
 def load(entry: Entry) -> Instance:
-    """From the mirror, or else through the user's own store."""
+    """The entry's instance, from the mirror or else through the user's own store."""
     from dmvo.io import instances
 
     mirror = mirror_from_environment()

@@ -1,9 +1,10 @@
 """What replanning has moved, and what that did to the objective."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sized
 
 from dmvo.cli.display import length, listed
 from dmvo.problem.changes import Move
+from dmvo.problem.errors import counted
 from dmvo.problem.instance import Instance
 from dmvo.problem.outcome import Outcome
 from dmvo.problem.result import Result
@@ -18,28 +19,28 @@ def change_lines(result: Result) -> list[str]:
     instance, objective, changes = result.instance, result.objective, result.changes
     if not (instance and changes):
         return []
-    fixed = f", with {_count(len(changes.fixed))} fixed" * bool(changes.fixed)
+    fixed = f", with {_count(changes.fixed)} fixed" * bool(changes.fixed)
     # What is next on the shop floor comes first.
     moved = sorted(changes.moved, key=lambda move: min(move.old.start, move.new.start))
-    progress = f"Progress     {_count(len(changes.done))} done, {len(changes.running)} running"
+    progress = f"Progress     {_count(changes.done)} done, {len(changes.running)} running"
     lines = [progress] * bool(changes.done or changes.running)
     lines.append(f"Replanned    at {instance.when(changes.now)}{fixed}")
     if changes.frozen_until is not None:
         frozen = set(changes.frozen)
         slipped = sum((move.new.job, move.new.operation) in frozen for move in moved)
         until = f"up to {instance.when(changes.frozen_until)}"
-        lines.append(f"Frozen       {_count(len(frozen))} {until}, of which {slipped} had to slip")
+        lines.append(f"Frozen       {_count(frozen)} {until}, of which {slipped} had to slip")
     if not changes.has_old_plan:
         return [*lines, ""]
-    lines.append(f"Moved        {_count(len(moved)) if moved else 'nothing'}")
+    lines.append(f"Moved        {_count(moved) if moved else 'nothing'}")
     lines += listed([_moved(instance, move) for move in moved], _ELSEWHERE)
     # A planner who pins a row sets its start, and seldom its end.
     pinned = set(changes.fixed)
     if resized := [m for m in changes.resized if (m.new.job, m.new.operation) not in pinned]:
-        lines.append(f"New end      {_count(len(resized))}, with the same start")
+        lines.append(f"New end      {_count(resized)}, with the same start")
         lines += listed([_resized(instance, move) for move in resized], _ELSEWHERE)
     for title, tasks in ("Added", changes.added), ("Dropped", changes.dropped):
-        lines += [f"{title:<13}{_count(len(tasks))} of {_jobs(tasks)}"] * bool(tasks)
+        lines += [f"{title:<13}{_count(tasks)} of {_jobs(tasks)}"] * bool(tasks)
     if new := {task.job for task in changes.added}:
         ends = Outcome(instance, result.schedule).completions
         rows = [[str(job.name), f"done {instance.when(t)}"] for job, t in ends if job.name in new]
@@ -74,8 +75,8 @@ def _shift(instance: Instance, by: Time) -> str:
     return f", {length(instance, by)} {'later' if by > 0 else 'earlier'}" * bool(by)
 
 
-def _count(operations: int) -> str:
-    return f"{operations} operation{'s' * (operations != 1)}"
+def _count(operations: Sized) -> str:
+    return counted(operations, "operation")
 
 
 def _jobs(tasks: Iterable[Task]) -> str:

@@ -81,7 +81,7 @@ def live_progress(state: Callable[[Any], str]) -> Iterator[Callable[[Any], None]
 
 
 def require_chart_rows(instance: Instance, rows: Kind, chart: Path | None) -> None:
-    """Before the search, which would otherwise end without its chart."""
+    """Refuse rows that the chart cannot have, before a search is spent on it."""
     if rows != "machine" and not chart:
         raise DmvoError("--gantt-rows needs --gantt, as in --gantt plan.png")
     if not getattr(instance, f"{rows}s"):

@@ -9,7 +9,7 @@ from dmvo.cli.summary import search_line
 from dmvo.io.atomic import write_atomically
 from dmvo.io.fronts import front_json, write_front
 from dmvo.problem.analysis import Kind
-from dmvo.problem.errors import DmvoError
+from dmvo.problem.errors import DmvoError, counted
 from dmvo.problem.front import Front
 from dmvo.problem.measures import unit_of
 from dmvo.problem.terminal import shell_join
@@ -58,7 +58,7 @@ def hand_over(
     if chart:
         from dmvo.plotting.files import front_file
 
-        title = f"{Path(source).resolve().stem}: {_counted(front)}"
+        title = f"{Path(source).resolve().stem}: {counted(front, 'trade-off')}"
         write_atomically(chart, front_file(front, chart.suffix, title, rows))
 
 
@@ -69,10 +69,6 @@ def _flags(reading: dict[str, Any]) -> list[str]:
         for value in (given if isinstance(given, list) else [given])
         if value is not None
     ]
-
-
-def _counted(front: Front) -> str:
-    return f"{len(front)} trade-off{'s' * (len(front) > 1)}"
 
 
 def _summary(front: Front, shop: list[str], output: Path | None) -> list[str]:
@@ -87,7 +83,7 @@ def _summary(front: Front, shop: list[str], output: Path | None) -> list[str]:
     return [
         *_table(front),
         "",
-        f"Front        {_counted(front)}, {proof}",
+        f"Front        {counted(front, 'trade-off')}, {proof}",
         f"Balanced     point {front.balanced + 1}: {choice}",
         search_line(front),
         f"Next         {step}",

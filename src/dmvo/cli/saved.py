@@ -7,7 +7,7 @@ from typer import Argument, Exit, Option
 
 from dmvo.cli import inputs
 from dmvo.cli.solve import GanttRows, require_safe
-from dmvo.problem.errors import DmvoError, located
+from dmvo.problem.errors import DmvoError, counted, located
 from dmvo.problem.instance import Instance
 from dmvo.problem.schedule import Schedule
 
@@ -49,7 +49,7 @@ def _judge(instance: Instance, tasks: Schedule) -> tuple[bool, list[str]]:
         return True, [f"Feasible: makespan {tasks.makespan}", *lines]
     if cause := other_base(instance, tasks):
         return False, [f"Infeasible as written: {cause}"]
-    verdict = f"Infeasible: {len(violations)} violation{'s' * (len(violations) > 1)}"
+    verdict = f"Infeasible: {counted(violations, 'violation')}"
     return False, [verdict, *(f"  {violation}" for violation in violations)]
 
 

@@ -51,7 +51,7 @@ class Normaliser:
         }
 
     def hypervolumes(self, arrivals: Sequence[Arrival], axis: str, moments: Iterable[Any]) -> Array:
-        """Of a run's front at each moment of an axis, such as evaluations. 0 before its first."""
+        """A run's hypervolume at each moment of an axis. It is 0 before the first point."""
         clock = [getattr(arrival, axis) for arrival in arrivals]
         points = _array([arrival.values for arrival in arrivals])
         counts = np.searchsorted(clock, list(moments), side="right")

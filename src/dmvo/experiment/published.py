@@ -39,7 +39,7 @@ _Key = tuple[str | int, ...]
 
 
 def read_quotes(files: Sequence[str], plan: Plan) -> list[Quote]:
-    """Those for the plan's instances and families."""
+    """The files' figures for the plan's instances and families."""
     if files and plan.goal.is_front:
         raise DmvoError("quoted values are of one objective, and this experiment finds fronts.")
     found: dict[tuple[str, str | None, str | None], Quote] = {}
@@ -60,7 +60,7 @@ def read_quotes(files: Sequence[str], plan: Plan) -> list[Quote]:
 
 
 def whole_families(plan: Plan) -> set[str]:
-    """Those of the catalogue that the plan has every instance of."""
+    """The catalogue's families of which the plan has every instance."""
     present = {instance.catalog_name for instance in plan.instances}
     partial = {entry.family for entry in catalog().values() if entry.name not in present}
     return {entry.family for entry in catalog().values()} - partial

@@ -35,7 +35,7 @@ class Solved(NamedTuple):
 
 @dataclass(frozen=True)
 class Record:
-    """That of a front has the `rows`, `objectives` and `values` of its balanced point."""
+    """A stored run. For a front, `rows`, `objectives` and `values` are its balanced point's."""
 
     fingerprint: str
     seed: int

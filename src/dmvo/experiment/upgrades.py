@@ -137,7 +137,7 @@ def _in_use(experiment: str) -> set[str]:
 
 
 def survives_upgrade(algorithm: PlannedAlgorithm, code: Mapping[str, str]) -> bool:
-    """It is of another version of dmvo, and the user's own part has not changed since."""
+    """Whether a run is another dmvo version's, and the user's own part has not changed since."""
     return code["dmvo"] != __version__ and has_same_own_code(algorithm, code)
 
 

@@ -1,4 +1,4 @@
-"""A file is written whole or not at all."""
+"""Writes a file whole or not at all."""
 
 import os
 import shutil
@@ -61,7 +61,7 @@ def _replace(source: Path, target: Path) -> None:
 
 
 def keep_a_copy(path: Path) -> Path:
-    """Of a file that is about to be replaced, under a name that is still free."""
+    """Copy a file that is about to be replaced, under a name that is still free."""
     names = (f"{path.stem}.old{number or ''}{path.suffix}" for number in count())
     copy = next(one for one in map(path.with_name, names) if not one.exists())
     write_atomically(copy, path.read_bytes())

@@ -93,7 +93,7 @@ def parse(data: bytes, suffix: str, options: ReadOptions) -> Instance:
 
 
 def as_asked(instance: Instance, options: ReadOptions) -> Instance:
-    """With the options that add to a shop, whatever it was read from."""
+    """Apply the options that add to a shop, whatever it was read from."""
     require_within_limit(len(instance.machines), "machines")
     if options.due_factor is not None:
         instance = _with_due_dates(instance, options.due_factor)

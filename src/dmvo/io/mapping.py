@@ -39,7 +39,7 @@ class FileMapping(NamedTuple):
     sheets: Mapping[str, SheetMapping] = {}
 
     def of(self, name: str, alone: bool = False) -> SheetMapping:
-        """Also under a name with another date in it. A table that is `alone` may have any."""
+        """A sheet's mapping, even if the date in its name differs. One that is `alone` fits any."""
         if name in self.sheets:
             return self.sheets[name]
         found = [one for key, one in self.sheets.items() if _undated(key) == _undated(name)]

@@ -67,7 +67,7 @@ class ReadOptions:
 
     @property
     def columns(self) -> list[Choice]:
-        """Those of --column."""
+        """The columns that --column names."""
         return [Choice(*text.split("=", 1)) for text in self.column or []]
 
     @cached_property

@@ -35,7 +35,7 @@ class Points(NamedTuple):
     balanced: int | None = None
 
     def chosen(self, number: int | None) -> int:
-        """That number, or else the balanced choice."""
+        """The point to take: that number, or else the balanced choice."""
         if number is not None:
             return number
         if len(self.parsers) == 1:

@@ -80,7 +80,7 @@ def to_text(data: bytes, encoding: str | None, guess: str | None = None) -> str:
 
 
 def shared_code_page(files: list[bytes]) -> str | None:
-    """Of files that were saved together, which is a safer guess than that for each."""
+    """One code page for files that were saved together, which is safer than a guess for each."""
     unmarked = (data for data in files if not data.startswith(tuple(mark for mark, _ in _MARKS)))
     doubtful = [data for data in unmarked if not _evident_encoding(data)]
     return _likely_code_page(b"\n".join(doubtful)) if doubtful else None

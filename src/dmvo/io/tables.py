@@ -29,7 +29,7 @@ _EXTRAS = """per_piece setup wait release due pause no_pause after power alterna
 
 
 def roles_of(kind: str) -> list[str]:
-    """Those that a user may give to the columns of such a sheet."""
+    """The roles that a user may give to the columns of such a sheet."""
     own = COLUMNS[kind].roles if kind in COLUMNS else {}
     return list(dict.fromkeys([*(ROUTING.roles if kind == "routing" else ()), *own]))
 
@@ -174,7 +174,7 @@ def _says_more(sheet: Table, table: Table) -> bool:
 
 
 def dated(instance: Instance, options: ReadOptions) -> Instance:
-    """With --start, any shop's plan gets dates."""
+    """The instance with the clock of --start, by which any shop's plan gets dates."""
     # Reports of earlier work move time 0 back, and need no warning for that.
     clock = None if instance.actuals else instance.clock
     if options.start and clock and start_clock(options, "s").start != clock.start:

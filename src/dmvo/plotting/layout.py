@@ -104,7 +104,7 @@ class Chart:
 
 
 def looks(clock: Clock | None) -> dict[str, Look]:
-    """From back to front. They differ in shape as well as in colour, for print."""
+    """How each kind of mark looks, back to front. Shapes differ as well as colours, for print."""
     return {
         "downtime": Look("off shift or down" if clock else "downtime", "#e2e2e2", -0.5, 0.5),
         "breakdown": Look("out of service", "#f0a9a2", -0.5, 0.5),

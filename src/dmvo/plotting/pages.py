@@ -26,7 +26,7 @@ from dmvo.plotting.layout import (
     looks,
     require_rows,
 )
-from dmvo.plotting.text import STEPS, axis_labels, endings, natural_order, told_apart, width_in_ems
+from dmvo.plotting.text import STEPS, axis_labels, endings, told_apart, width_in_ems
 from dmvo.problem.analysis import (
     KINDS,
     Kind,
@@ -41,6 +41,7 @@ from dmvo.problem.front import Front
 from dmvo.problem.instance import Instance, Name
 from dmvo.problem.lateness import explain
 from dmvo.problem.measures import MEASURES, measure, unit_of
+from dmvo.problem.names import natural_order
 from dmvo.problem.occupancy import Occupancy
 from dmvo.problem.outcome import Outcome
 from dmvo.problem.resources import Window

@@ -1,7 +1,6 @@
 """The text of charts: users' names, axis labels, and times as numbers or dates."""
 
 import math
-import re
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
@@ -67,7 +66,7 @@ def deadline(clock: Clock | None, time: Time) -> str:
 
 
 def lapse(clock: Clock | None, time: Time) -> str:
-    """With a clock in its two largest units, such as 2 d 5 h."""
+    """A length of time as text: with a clock in its two largest units, such as 2 d 5 h."""
     if clock is None:
         return str(tidy(time))
     left = round(time * SECONDS[clock.unit])
@@ -84,10 +83,6 @@ def _day(date: Date) -> str:
 
 
 _LONGEST_LABEL = 28
-
-
-def shortened(name: str) -> str:
-    return name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1] + "…"
 
 
 def told_apart(names: Iterable[Name]) -> list[str]:
@@ -108,7 +103,7 @@ def told_apart(names: Iterable[Name]) -> list[str]:
 
 
 def endings(names: Iterable[Name]) -> list[str]:
-    """For narrow bars: without a long beginning that all share, as order numbers often do."""
+    """Labels for narrow bars, without a long beginning that all share, as order numbers do."""
     full = list(map(str, names))
     shared = min(_shared(full), min(map(len, full), default=0) - 3)
     return told_apart(
@@ -119,12 +114,6 @@ def endings(names: Iterable[Name]) -> list[str]:
 def _shared(names: list[str]) -> int:
     """The length of the beginning that they all have."""
     return len(list(takewhile(lambda letters: len(set(letters)) == 1, zip(*names, strict=False))))
-
-
-def natural_order(name: str) -> list[int | str]:
-    """A key by which Mill 2 comes before Mill 10."""
-    parts = re.split("([0-9]{1,30})", name.casefold())
-    return [int(part) if place % 2 else part for place, part in enumerate(parts)]
 
 
 def width_in_ems(text: str) -> float:

@@ -122,7 +122,7 @@ def attended_until(outcome: Outcome, place: int) -> Time:
 
 
 def progress_of(outcome: Outcome) -> list[Progress]:
-    """For each task, in the instance's order."""
+    """When each task works and pauses, in the instance's order."""
     instance, found = outcome.instance, []
     for place, task in enumerate(outcome.schedule):
         until = attended_until(outcome, place)

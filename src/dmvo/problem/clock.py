@@ -29,7 +29,7 @@ class Clock:
             raise unknown("unit", self.unit, SECONDS)
 
     def date(self, time: Time) -> datetime:
-        """To the nearest second."""
+        """The date of a time, to the nearest second."""
         try:
             return self.start + timedelta(seconds=round(time * SECONDS[self.unit]))
         except OverflowError:

@@ -1,4 +1,4 @@
-"""What a new plan has to take over from the old one."""
+"""`Commitments`: what a new plan has to take over from the old one, such as fixed starts."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field

@@ -1,7 +1,7 @@
-"""The one exception that users are meant to see, help with wording it, and limits on size."""
+"""The one exception that users are meant to see, help with wording, and limits on size."""
 
 import difflib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sized
 from contextlib import contextmanager
 
 # Over the whole shop. docs/shops.md says the same.
@@ -48,3 +48,7 @@ def shorten(value: object, width: int = 40) -> str:
     """A value as a message quotes it: on one line, however long or odd it is."""
     text = str(value)
     return repr(text if len(text) <= width else text[: width - 1] + "…")
+
+
+def counted(items: Sized, noun: str) -> str:
+    return f"{len(items)} {noun}{'s' * (len(items) != 1)}"

@@ -58,7 +58,7 @@ def generate_work_centres(jobs: int, machines: int, *, seed: int) -> Instance:
 
 
 def generate_factory(jobs: int, machines: int, *, seed: int) -> Instance:
-    """With every rule but resources, and about five operations a job.
+    """A factory with every rule but resources, and about five operations a job.
 
     Orders arrive faster than they can be done.
     """

@@ -104,7 +104,7 @@ class Instance:
         return [operation for _, operation in self.steps]
 
     def changed(self, **parts: Any) -> Self:
-        """With other `jobs`, `machines` or other arguments, and all else that it knows."""
+        """A copy with other `jobs`, `machines` or other arguments, which keeps all else."""
         own: dict[str, Any] = {"jobs": self.jobs, "machines": self._machines.values()}
         own |= {"operators": self._operators.values(), "tools": self.tools}
         new = type(self)(**own | {"transport": self.transport, "clock": self.clock} | parts)
@@ -131,7 +131,7 @@ class Instance:
         return bool(self.operators or self.tools)
 
     def options(self, operation: int) -> list[Option]:
-        """For the operation at that place: machine by machine, and on each the fastest first.
+        """The options of the operation at that place: by machine, and on each the fastest first.
 
         An oven that is too small is none.
         """

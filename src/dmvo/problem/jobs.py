@@ -151,7 +151,7 @@ class Job:
             raise DmvoError(f"job {self.name}: {error}") from None
 
     def family_of(self, operation: Operation) -> str:
-        """As text, so that 1 and "1" are one family."""
+        """The operation's setup family, as text, so that 1 and "1" are one family."""
         own = self.family if operation.family is None else operation.family
         return str(self.name if own is None else own)
 

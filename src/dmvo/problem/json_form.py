@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 def to_json(shop: "Instance") -> str:
-    """With a line for each resource, route and job."""
+    """The shop as JSON, with a line for each resource, route and job."""
     lists: dict[str, Any] = {
         "machines": [{"name": name, **_stated(shop.machine(name))} for name in shop.machines],
         "operators": _operators(shop),

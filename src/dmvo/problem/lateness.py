@@ -97,7 +97,7 @@ class _Explainer:
         self.decimals = max(map(decimals, [*times, *self.instance.times()]))
         self.off: Cause = "shifts" if self.instance.clock else "downtime", None
         # One crew's places, or like tools, are all the same to a planner.
-        self.blamed = {one: group[:2] for group in occupancy.groups for one in group.members}
+        self.group_of = {one: group[:2] for group in occupancy.groups for one in group.members}
         self._unstaffed: dict[tuple[Name, ...], Mask] = {}
 
     def account(self, job: Job, own: range) -> tuple[dict[Cause, Time], Time]:
@@ -184,11 +184,11 @@ class _Explainer:
             yield machine, mask("held", machine)
             yield machine, mask("setup", machine)
         if task.tool is not None:
-            yield self.blamed["tool", task.tool], mask("held", ("tool", task.tool))
+            yield self.group_of["tool", task.tool], mask("held", ("tool", task.tool))
         if task.operator is not None:
             operator: Resource = "operator", task.operator
-            yield self.blamed[operator], mask("held", operator)
-            yield self.blamed[operator], mask("down", operator)
+            yield self.group_of[operator], mask("held", operator)
+            yield self.group_of[operator], mask("down", operator)
 
     def _last_obstacle(self, place: int) -> Cause:
         """To blame for the time in which all that it needs is free, and yet it waits.

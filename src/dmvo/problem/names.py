@@ -59,3 +59,9 @@ def pairs_of(given: Any, what: str) -> list[tuple[Any, Any]]:
         return [(a, b) for a, b in ([item] if isinstance(item, str) else item for item in items)]
     except (TypeError, ValueError):
         raise DmvoError(f"expected {what}, not {shorten(given)}") from None
+
+
+def natural_order(name: str) -> list[int | str]:
+    """A key by which Mill 2 comes before Mill 10."""
+    parts = re.split("([0-9]{1,30})", name.casefold())
+    return [int(part) if place % 2 else part for place, part in enumerate(parts)]

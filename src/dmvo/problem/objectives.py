@@ -34,13 +34,13 @@ class Objective:
 
     @property
     def name(self) -> str:
-        """Of the first level, whose value is reported, fit for a column or a metric."""
+        """The name of the first level, whose value is reported, fit for a column or a metric."""
         (name, weight), *others = self.levels[0]
         return "weighted_sum" if others or weight != 1 else name
 
     @property
     def label(self) -> str:
-        """Of the first level, in lower case."""
+        """The first level in words, in lower case."""
         return MEASURES[self.name].label if self.name in MEASURES else _spelt(self.levels[0])
 
     @property
@@ -48,7 +48,7 @@ class Objective:
         return list(dict.fromkeys(name for level in self.levels for name, _ in level))
 
     def values(self, measured: Mapping[str, Time]) -> tuple[Time, ...]:
-        """Of each level. Of two schedules, the one with the smaller tuple is better."""
+        """The value of each level. Of two schedules, the one with the smaller tuple is better."""
         with localcontext(ROOMY):
             return tuple(
                 tidy(sum(weight * measured[name] for name, weight in level))
@@ -69,7 +69,7 @@ MAKESPAN = Objective(((("makespan", 1),),))
 
 
 def parse_objective(given: Any) -> Objective:
-    """From text, a dict of weights, or a list of either in order of priority."""
+    """An objective from text, a dict of weights, or a list of either in order of priority."""
     if isinstance(given, Objective):
         return given
     levels = tuple(map(_level, _listed(given)))

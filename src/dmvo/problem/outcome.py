@@ -48,7 +48,7 @@ class Outcome:
 
     @cached_property
     def batches(self) -> list[list[Placed]]:
-        """By start, all that takes time: an oven's loads, and every other operation alone."""
+        """All work that takes time, by start: an oven's loads, and each other operation alone."""
         batches: dict[object, list[Placed]] = {}
         for one in sorted(self.placed, key=lambda one: one.task.start):
             if one.task.end > one.task.start:
@@ -66,7 +66,7 @@ class Outcome:
         return loads
 
     def setups(self) -> Iterator[Setup]:
-        """Those that take time."""
+        """The setups that take time."""
         last: dict[Name, tuple[str | None, Time]] = {}
         for (job, step, task), *_ in self.batches:
             before, since = last.get(task.machine, (None, 0))

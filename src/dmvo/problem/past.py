@@ -99,7 +99,7 @@ class Past:
         self.released[place] = task.end if released is None else released
 
     def add_running(self, place: int, task: Task, left: Time, keep_operator: bool = False) -> None:
-        """It goes on first, with `left` of its standard time. An absent operator is replaced."""
+        """Let a running task go on, for `left` standard time. An absent operator is replaced."""
         step, machine = self.operations[place], self.machine(task.machine)
         standard, time = self.standard(place, task), self.now
         if not left:
@@ -180,7 +180,7 @@ class Past:
 
 
 def share_of(time: Time, part: Time, whole: Time) -> Time:
-    """That part of a time. An endless decimal is rounded up, so that times stay short."""
+    """`time * part / whole`. An endless decimal is rounded up, so that times stay short."""
     if part == whole or not whole:
         return time
     share = Decimal(time * part) / whole

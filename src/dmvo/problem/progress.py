@@ -41,7 +41,7 @@ class Actual:
         return self.start is not None or self.end is not None or bool(self.done or self.scrap)
 
     def ending_that_day(self, clock: Clock) -> "Actual":
-        """Of one whose `end` is a date without a time."""
+        """The same report, if its `end` was a date without a time: it ends by that day's end."""
         return replace(self, end=(self.end or 0) + clock.of_seconds(SECONDS["d"]), ends_by=True)
 
 
@@ -83,7 +83,7 @@ def title_of(row: Any) -> str:
 
 
 def parse_actuals(rows: Any) -> list[Actual]:
-    """From dicts or a DataFrame with the fields of `Actual`."""
+    """Reports of progress, from dicts or a DataFrame with the fields of `Actual`."""
     if hasattr(rows, "columns") and hasattr(rows, "to_dict"):
         rows = rows.astype(object).where(rows.notna(), None).to_dict("records")
     if isinstance(rows, str | Mapping) or not isinstance(rows, Iterable):
@@ -108,7 +108,7 @@ def _actual(row: Any, source: str) -> Actual:
 
 
 def combined(*sources: Iterable[Actual]) -> list[Actual]:
-    """One for each operation that has begun. What a later source says replaces an earlier one's.
+    """One report for each operation that has begun. A later source overrides an earlier one.
 
     Within a source, several rows for one operation are bookings of parts of it.
     """

@@ -5,13 +5,14 @@ from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from itertools import accumulate
-from typing import Any
+from typing import Any, TypeVar
 
 from dmvo.problem.errors import DmvoError, located, require_at_most, shorten
 from dmvo.problem.names import Name, pairs_of, valid_name, valid_names
 from dmvo.problem.times import Time, amount
 
 Window = tuple[Time, Time]
+_T = TypeVar("_T", bound=Time)
 
 _set = object.__setattr__
 
@@ -22,7 +23,7 @@ class Calendar:
     down: tuple[Window, ...]
 
     def __init__(self, down: Iterable[Window] = ()) -> None:
-        self.down = _merged(down)
+        self.down = _windows(down)
 
     def uptime(self, start: Time, end: Time) -> Time:
         """For how long it is up between the two times."""
@@ -114,7 +115,7 @@ class Machine(Calendar):
     def __post_init__(self) -> None:
         _set(self, "name", valid_name(self.name))
         with located(f"machine {self.name}"):
-            _set(self, "down", _merged(self.down))
+            _set(self, "down", _windows(self.down))
             _set(self, "setups", _setups(self.setups))
             _set(self, "power", amount(self.power, "power"))
             _set(self, "idle_power", amount(self.idle_power, "idle_power"))
@@ -145,7 +146,7 @@ class Operator(Calendar):
     def __post_init__(self) -> None:
         _set(self, "name", valid_name(self.name))
         with located(f"operator {self.name}"):
-            _set(self, "down", _merged(self.down))
+            _set(self, "down", _windows(self.down))
 
 
 def first_joint_start(
@@ -157,20 +158,6 @@ def first_joint_start(
         time = operator.first_start(start, for_operator)
         if time == start:
             return start
-
-
-def _merged(given: Any) -> tuple[Window, ...]:
-    pairs = pairs_of(given, "windows (from, to)")
-    require_at_most(len(pairs), "windows of downtime")
-    merged: list[Window] = []
-    for start, end in sorted((amount(a, "time"), amount(b, "time")) for a, b in pairs):
-        if end < start:
-            raise DmvoError(f"the window [{start}, {end}] ends before it starts")
-        if merged and start <= merged[-1][1]:
-            merged[-1] = merged[-1][0], max(end, merged[-1][1])
-        elif end > start:
-            merged.append((start, end))
-    return tuple(merged)
 
 
 def _setups(given: Any) -> dict[tuple[str | None, str], Time]:
@@ -185,3 +172,24 @@ def _setups(given: Any) -> dict[tuple[str | None, str], Time]:
             origin = "the start" if before is None else before
             raise DmvoError(f"two times for the setup from {origin} to {after}")
     return setups
+
+
+def _windows(given: Any) -> tuple[Window, ...]:
+    pairs = pairs_of(given, "windows (from, to)")
+    require_at_most(len(pairs), "windows of downtime")
+    windows = sorted((amount(a, "time"), amount(b, "time")) for a, b in pairs)
+    for start, end in windows:
+        if end < start:
+            raise DmvoError(f"the window [{start}, {end}] ends before it starts")
+    return tuple(merged(window for window in windows if window[0] < window[1]))
+
+
+def merged(spans: Iterable[tuple[_T, _T]]) -> list[tuple[_T, _T]]:
+    """The spans in order, with those that overlap or touch joined into one."""
+    joined: list[tuple[_T, _T]] = []
+    for start, end in sorted(spans):
+        if joined and start <= joined[-1][1]:
+            joined[-1] = joined[-1][0], max(end, joined[-1][1])
+        else:
+            joined.append((start, end))
+    return joined

@@ -44,7 +44,7 @@ class Task:
 
 @dataclass(frozen=True, slots=True)
 class TaskWithResources(Task):
-    """In a shop that has operators or tools. Other shops' tasks keep their five fields."""
+    """A task in a shop with operators or tools. Other shops' tasks keep their five fields."""
 
     operator: Name | None = None
     tool: Name | None = None
@@ -69,7 +69,7 @@ class Schedule:
             self._tasks = tuple(TaskWithResources(*t.row(), t.operator, t.tool) for t in self)
 
     def rows(self) -> list[tuple[Any, ...]]:
-        """With a field for each of `columns`."""
+        """The tasks as tuples, with a field for each of `columns`."""
         width = len(self.columns)
         return [(*task.row(), task.operator, task.tool)[:width] for task in self]
 

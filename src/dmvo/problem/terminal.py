@@ -10,7 +10,7 @@ _BARE_ON_WINDOWS = re.compile(r"[\w+=:./\\-]+")
 
 
 def printable(text: object) -> str:
-    r"""With each control character but the line break spelt out, as in \x1b."""
+    r"""The text with each control character but the line break spelt out, as in \x1b."""
     return _CONTROLS.sub(lambda found: ascii(found[0])[1:-1], str(text))
 
 

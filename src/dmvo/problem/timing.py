@@ -19,7 +19,7 @@ class Span(NamedTuple):
 
 
 def lag(instance: Instance, operation: int, machine: Name, next_machine: Name) -> Time:
-    """From the end of an operation until a successor may start: its wait and the transport."""
+    """The time from an operation's end until a successor may start: its wait and the transport."""
     return instance.steps[operation][1].wait + instance.transport.get((machine, next_machine), 0)
 
 
@@ -34,13 +34,13 @@ def arrival(instance: Instance, schedule: Schedule, operation: int) -> Time:
 
 
 def mode_of(instance: Instance, operation: int, task: Task) -> Mode:
-    """For a task in the instance's own names."""
+    """The mode in which a task runs. The task must use the instance's own names."""
     duration = instance.steps[operation][1].duration(task.machine, task.operator)
     return Mode(task.machine, duration, task.operator, task.tool)
 
 
 def earliest_span(instance: Instance, operation: int, mode: Mode, time: Time) -> Span:
-    """From `time` on, if only downtime is in its way."""
+    """When the operation can first run from `time` on, if only downtime is in its way."""
     step, machine = instance.steps[operation][1], instance.machine(mode.machine)
     if not mode.duration:
         return Span(time, time, time)
@@ -75,7 +75,7 @@ def span_on(
 def latest_start(
     instance: Instance, operation: int, mode: Mode, end: Time, released: Time | None = None
 ) -> Time:
-    """To be done by `end`, and with its operator by `released`. Negative if it cannot be."""
+    """The last start to be done by `end` and free the operator by `released`. Negative if none."""
     step, machine = instance.steps[operation][1], instance.machine(mode.machine)
     if not mode.duration:
         return end
@@ -178,7 +178,7 @@ class Timetable:
         return span
 
     def schedule(self) -> Schedule:
-        """In the instance's order, once all is placed."""
+        """The schedule in the instance's order, once all is placed."""
         rows, width = [], 7 if self.instance.has_resources else 5
         for operation, (job, step) in enumerate(self.instance.steps):
             mode, span = self.placed[operation]

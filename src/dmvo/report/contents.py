@@ -1,17 +1,19 @@
 """Which tables and figures an experiment gets. The Snakefile asks, so this stays light."""
 
+import hashlib
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 from dmvo.experiment.plan import Plan, PlannedAlgorithm, PlannedInstance, digest
 from dmvo.experiment.tuning.space import ARRAYS
 from dmvo.report import paper
-from dmvo.search.core.sources import source_hash
 
 PAPER, RESULTS, SIGNIFICANCE, RUNS = "The paper's claims", "Results", "Significance", "Runs"
 TUNING = "Tuning"
 _OF_AN_INSTANCE = {"convergence": "Convergence", "gantt": "Gantt charts", "front": "Fronts"}
 _MOST_INSTANCES_WITH_FILES = 60
+_CODE_FOLDERS, _CODE_SUFFIXES = ("report", "plotting"), (".py", ".html", ".css", ".svg", ".js")
 
 
 class Item(NamedTuple):
@@ -28,9 +30,18 @@ class Item(NamedTuple):
 
 def version(plan: Plan) -> str:
     """Changes whenever the report would."""
-    code = source_hash("report", "plotting", "experiment/colours.py")
     quoted = paper.committed_readings() if len(paper.readings(plan)) == 1 else None
-    return f"{digest([plan.digest, quoted and quoted.read_bytes().hex()])[:16]} {code}"
+    return f"{digest([plan.digest, quoted and quoted.read_bytes().hex()])[:16]} {_code_hash()}"
+
+
+@cache
+def _code_hash() -> str:
+    """A hash of the code and the templates that make the report."""
+    package = Path(__file__).parents[1]
+    files = [file for part in _CODE_FOLDERS for file in sorted((package / part).rglob("*"))]
+    files.append(package / "experiment" / "colours.py")
+    code = (file.read_bytes() for file in files if file.suffix in _CODE_SUFFIXES)
+    return hashlib.sha256(b"".join(code).replace(b"\r\n", b"\n")).hexdigest()[:16]
 
 
 def is_large(plan: Plan) -> bool:
@@ -115,7 +126,7 @@ def families(plan: Plan) -> dict[str, list[int]]:
 
 
 def figure(plan: Plan, name: str) -> Item:
-    """Also one that is drawn only on request."""
+    """The figure of that name, even if it is drawn only on request."""
     kind, _, instance = name.partition("-")
     if kind in _OF_AN_INSTANCE:
         return Item(kind, _OF_AN_INSTANCE[kind], instance)
@@ -134,7 +145,7 @@ def instance_in(plan: Plan, item: Item) -> PlannedInstance:
 
 
 def algorithms_in(plan: Plan, item: Item) -> list[PlannedAlgorithm]:
-    """Those that a figure shows, in the config's order if it chooses them."""
+    """The algorithms that a figure shows, in the config's order if it chooses them."""
     if item.category == PAPER:
         return paper.published(plan, *(paper.VARIANTS if item.kind == "figure4" else ["dmvo"]))
     by_label = {algorithm.label: algorithm for algorithm in plan.algorithms}

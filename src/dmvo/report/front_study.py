@@ -113,7 +113,7 @@ class FrontStudy(Study):
         return 100 * (1 - np.asarray(values) / self.known(instance))
 
     def scores(self, name: str) -> Array:
-        """By instance, algorithm and seed."""
+        """An indicator's values, by instance, algorithm and seed."""
         plan = self.plan
         flat = np.array([run.scores[name] for _, _, run in self.every_run()], dtype=float)
         return flat.reshape(len(plan.instances), len(plan.algorithms), len(plan.seeds))
@@ -148,7 +148,7 @@ class FrontStudy(Study):
         return float(np.mean(shares))
 
     def median_front(self, instance: PlannedInstance, algorithm: PlannedAlgorithm) -> Array:
-        """That of the run with the median hypervolume, or with the lower of the middle two."""
+        """The front of the run with the median hypervolume, or the lower of the middle two."""
         runs = sorted(self.fronts(instance, algorithm), key=lambda run: run.value)
         return np.array(runs[(len(runs) - 1) // 2].front, dtype=float)
 

@@ -1,7 +1,7 @@
 """Wording for tables and captions, and line breaks for long labels, such as those of a sweep."""
 
 import re
-from collections.abc import Iterable, Sized
+from collections.abc import Iterable
 from functools import cache
 
 _WIDTH = 22
@@ -16,10 +16,6 @@ def wrapped(label: str) -> list[str]:
             lines.append("")
         lines[-1] += word
     return [line.rstrip() for line in lines if line] or [""]
-
-
-def counted(items: Sized, noun: str) -> str:
-    return f"{len(items)} {noun}{'s' * (len(items) != 1)}"
 
 
 def listed(names: Iterable[str]) -> str:

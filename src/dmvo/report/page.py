@@ -14,11 +14,12 @@ from dmvo.experiment.planning import STAND_IN_NOTICE
 from dmvo.io.atomic import write_atomically
 from dmvo.io.exact_json import loads
 from dmvo.plotting.pages import gantt_svg
+from dmvo.problem.errors import counted
 from dmvo.problem.objectives import Objective
 from dmvo.report import contents, curves, paper
 from dmvo.report.contents import Item
 from dmvo.report.front_study import FrontStudy, study_of
-from dmvo.report.labels import counted, listed
+from dmvo.report.labels import listed
 from dmvo.report.manifest import versions, write_manifest
 from dmvo.report.sketches import Sketch, sketch
 from dmvo.report.study import Study, credits

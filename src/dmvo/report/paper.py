@@ -41,7 +41,7 @@ def is_a_users_study(plan: Plan) -> bool:
 
 
 def marks_ours(plan: Plan) -> bool:
-    """In a user's study, "ours" would be taken for the user's."""
+    """Whether to mark algorithms as ours. In a user's study, that would read as the user's."""
     return not is_a_users_study(plan) and any(a.origin == "paper" for a in plan.algorithms)
 
 
@@ -88,7 +88,7 @@ def is_its_benchmark(plan: Plan) -> bool:
 
 
 def published(plan: Plan, *names: str) -> list[PlannedAlgorithm]:
-    """Those of the algorithms that run with their default parameters."""
+    """The plan's algorithms of these names that run with their default parameters."""
     return [algorithm for name in names if (algorithm := plan.as_published(name))]
 
 

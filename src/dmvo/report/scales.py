@@ -82,5 +82,5 @@ def short_label(value: float) -> str:
 
 
 def value_label(value: float) -> str:
-    """In full, unless that is too wide for the margin."""
+    """The value in full, unless that is too wide for the margin."""
     return short_label(value) if value >= 1e5 else f"{value:z.6g}"

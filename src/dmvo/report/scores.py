@@ -71,7 +71,7 @@ def _measured(study: Study) -> dict[str, Contender]:
 
 @cache
 def quoted(study: Study) -> list[Contender]:
-    """Those of the config's `published` that have figures for single instances."""
+    """The algorithms in the config's `published` that have figures for single instances."""
     instances = {instance.name: instance for instance in study.plan.instances}
     found: dict[str, dict[str, Score]] = {}
     for quote in study.plan.presentation.quotes:

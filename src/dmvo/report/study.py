@@ -229,7 +229,7 @@ class Study:
         )
 
     def all_gaps(self) -> Array:
-        """By instance, algorithm and seed."""
+        """Every run's gap, by instance, algorithm and seed."""
         shape = len(self.plan.algorithms), len(self.plan.seeds)
         by_instance = (self.gap(one, self._finals[one.name]) for one in self.plan.instances)
         return np.array([gaps.reshape(shape) for gaps in by_instance])
@@ -294,7 +294,7 @@ class Study:
     def best_schedule(
         self, instance: PlannedInstance, algorithms: Sequence[PlannedAlgorithm]
     ) -> tuple[Schedule, str]:
-        """With a title that says which run found it."""
+        """The best schedule of these algorithms, and a title that says which run found it."""
         pairs = [(one, run) for one in algorithms for run in self.runs(instance, one)]
         algorithm, run = min(pairs, key=lambda pair: pair[1].values)
         record = read_run(self.plan.batch(instance.slug, algorithm.slug), run.seed)

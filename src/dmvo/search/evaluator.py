@@ -130,7 +130,7 @@ class Evaluator:
             yield run.progress
 
     def schedule(self, ms: Any, os: Any) -> Schedule:
-        """Of one candidate. It counts as an evaluation."""
+        """The schedule of one candidate. It counts as an evaluation."""
         if np.ndim(ms) != 1:
             raise DmvoError("schedule takes one candidate, not a row for each of several")
         self(ms, os)
@@ -310,7 +310,7 @@ def _is_os(work: Workspace, os: Array) -> bool:
 
 
 def checked_vectors(shop: Shop, ms: Any, os: Any) -> tuple[Array, Array]:
-    """As arrays of one kind, for one candidate or with a row for each."""
+    """MS and OS as checked arrays of one kind, for one candidate or with a row for each."""
     ms, os = _whole_numbers("MS", ms, len(shop.chain)), _whole_numbers("OS", os, len(shop.chain))
     if ms.shape != os.shape:
         raise DmvoError(f"MS has the shape {ms.shape}, but OS {os.shape}.")
@@ -395,7 +395,7 @@ def decode(instance: Instance, machines: Sequence[Name], sequence: Iterable[Name
 
 
 def compile_decoder(instance: Instance) -> None:
-    """So that the first call of `decode` takes no longer than the others."""
+    """Compile now, so that the first call of `decode` takes no longer than the others."""
     warm(_warm_up_decoder, _packing(instance).shop)
 
 

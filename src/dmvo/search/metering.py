@@ -54,7 +54,7 @@ class Spender(Protocol):
         """Add to the meter what is new. The last time with its schedules, and then close."""
 
     def allow(self, evaluations: int) -> None:
-        """At most so many more."""
+        """Allow at most so many more evaluations."""
 
 
 class Meter:
@@ -139,7 +139,7 @@ class Meter:
                 self._spender.allow(self._limit - self.evaluations)
 
     def follow(self, spender: Spender | None) -> None:
-        """It takes the place of the one before."""
+        """Count this spender's work from now on, in place of the one before."""
         with self.turn:
             before, self._spender = self._spender, None
             if before:
@@ -240,7 +240,7 @@ def off_the_clock() -> Iterator[None]:
 
 
 def pause_for_compiling(clock: Clocked) -> None:
-    """From now on, whenever Numba compiles or loads code, the user's own too."""
+    """From now on, stop the clock whenever Numba compiles or loads code, the user's too."""
     _listen_to_numba()
     _pauses.clocks.add(clock)
 

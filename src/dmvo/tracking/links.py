@@ -44,7 +44,7 @@ def settle(plan: Plan, experiment_id: str, workspace: str) -> None:
 
 
 def saved_views(plan: Plan) -> dict[str, str]:
-    """As the experiment's tags."""
+    """The saved views of MLflow's UI, as the experiment's tags."""
     if plan.goal.is_front:
         results = [f"mean_{name}" for name in ("hypervolume", "igd_plus", "coverage", "size")]
         curves = ["hypervolume_by_evaluations"]

@@ -90,15 +90,15 @@ class _OfObjective:
 class _OfFronts:
     def __init__(self, plan: Plan, compared: list[Record]) -> None:
         self._names = plan.goal.front
-        self._yardstick = yardstick = Normaliser(record.front for record in compared)
-        frame = [self._names, yardstick.nadir.tolist(), yardstick.reference_front.tolist()]
+        self._normaliser = normaliser = Normaliser(record.front for record in compared)
+        frame = [self._names, normaliser.nadir.tolist(), normaliser.reference_front.tolist()]
         self.scale: str | None = digest(frame)[:12]
 
     def of_run(self, record: Record) -> dict[str, float]:
-        return self._yardstick.indicators(record.front) | self._extremes([record])
+        return self._normaliser.indicators(record.front) | self._extremes([record])
 
     def of_summary(self, records: list[Record]) -> dict[str, float]:
-        runs = [self._yardstick.indicators(record.front) for record in records]
+        runs = [self._normaliser.indicators(record.front) for record in records]
         spreads = (_spread(name, [run[name] for run in runs]) for name in runs[0])
         return {k: v for spread in spreads for k, v in spread.items()} | self._extremes(records)
 
@@ -106,7 +106,7 @@ class _OfFronts:
         end = max(record.evaluations for record in records)
         moments = np.geomspace(1, end or 1, _VOLUME_POINTS).astype(int).tolist()
         steps = sorted({*(moment for moment in moments if moment < end), end})
-        volumes = [self._yardstick.hypervolumes(r.arrivals, "evaluations", steps) for r in records]
+        volumes = [self._normaliser.hypervolumes(r.arrivals, "evaluations", steps) for r in records]
         means = zip(steps, np.mean(volumes, axis=0).tolist(), strict=True)
         return [("hypervolume_by_evaluations", step, mean) for step, mean in means]
 

@@ -49,7 +49,7 @@ def owner_tags() -> dict[str, str]:
 
 
 def own_runs(plan: Plan, runs: list[Any]) -> list[Any]:
-    """Of those that dmvo has logged. Release 0.1.0 left no such tags."""
+    """Of the runs that dmvo has logged, this folder's. Release 0.1.0 left no folder tags."""
     at_home, folder = _at_home(), _read(_FILE)
 
     def is_ours(data: Any) -> bool:

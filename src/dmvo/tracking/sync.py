@@ -96,7 +96,7 @@ class _Runs:
             self.ensure(replace(child, tags=child.tags | {PARENT: parent}))
 
     def ensure_files(self, entry: Entry) -> None:
-        """For a run that is only its files, which can be renewed in place."""
+        """Bring a run that holds only files up to date, in place."""
         for run in self._by_key[entry.tags[KEY]][:1]:
             if run.info.status == "FINISHED" and not self._holds(run, entry):
                 self._upload(run.info.run_id, run.info.artifact_uri, entry)

@@ -49,7 +49,7 @@ class Receipt:
         return self.path(serial if serial and holds(self.path(serial)) else serial + 1)
 
     def write(self, path: str, content: str) -> None:
-        """In place of the earlier ones."""
+        """Write a receipt, and delete the earlier ones."""
         write_atomically(Path(path), content)
         for other in set(map(self.path, self._serials())) - {Path(path)}:
             other.unlink(missing_ok=True)
@@ -85,7 +85,7 @@ class SolveJob:
 
 
 class Jobs:
-    """They depend on the plan alone, so that another number of cores runs nothing again."""
+    """A plan's jobs. They depend on the plan alone, so another number of cores repeats none."""
 
     def __init__(self, plan: Plan) -> None:
         self.plan, self.folder = plan, plan.folder / "receipts"
@@ -95,7 +95,7 @@ class Jobs:
 
     @cached_property
     def solve(self) -> dict[tuple[str, str], SolveJob]:
-        """By the wildcards: the algorithm, and the number of the part."""
+        """The solving jobs by their wildcards: the algorithm, and the number of the part."""
         jobs = {}
         for algorithm in self.plan.algorithms:
             # The winner's parameters come too late to decide its jobs.

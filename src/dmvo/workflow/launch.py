@@ -12,7 +12,7 @@ _OPTIONS = "--logger", "dmvo", "--nolock", "--rerun-incomplete"
 
 
 def run_workflow(arguments: Sequence[str]) -> None:
-    """In this process, so that Ctrl-C and the exit code work alike on every system."""
+    """Run Snakemake in this process, so that Ctrl-C and the exit code work alike everywhere."""
     snakefile = str(workflow_root() / "Snakefile")
     sys.argv[1:] = [*_OPTIONS, "--snakefile", snakefile, *with_shipped_files(arguments)]
     from snakemake.cli import main

@@ -33,7 +33,7 @@ def one_line_warnings() -> Iterator[None]:
 
 @contextmanager
 def plain_errors() -> Iterator[None]:
-    """For Snakemake's own process."""
+    """Show errors and warnings as one line each, in Snakemake's own process."""
     try:
         with one_line_warnings():
             yield

@@ -33,7 +33,7 @@ class RunCounter:
 
     @property
     def share(self) -> float:
-        """Of the work that there was at the start."""
+        """The share that is done of the work that there was at the start."""
         return 1 - self._work_left() / self._work if self._work else 1
 
     def recount(self, batches: list[Batch]) -> None:

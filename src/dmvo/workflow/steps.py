@@ -86,7 +86,7 @@ def archive(plan: Plan, target: str) -> None:
 
 
 def log_runs(plan: Plan, wave: str, receipt: str) -> None:
-    """It never fails, so that a server that is down cannot cost the report."""
+    """Log a wave's runs. It never fails, so that a server that is down cannot cost the report."""
     from dmvo.tracking import sync
 
     try:

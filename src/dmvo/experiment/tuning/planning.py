@@ -117,7 +117,7 @@ def untuned_of(plan: Plan) -> PlannedAlgorithm:
 
 
 def domains(plan: Plan) -> dict[str, Domain]:
-    """In the config's order. For an orthogonal array, each is the list of its levels."""
+    """Each tuned parameter's values, in the config's order: for an orthogonal array, its levels."""
     found, untuned, method = {}, untuned_of(plan).parameters, tuning_of(plan).method
     for name, given in plan.config["tuning"]["parameters"].items():
         with located(f"parameters: {name}"):

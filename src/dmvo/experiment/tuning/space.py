@@ -20,7 +20,7 @@ _GF4 = ((0, 0, 0, 0), (0, 1, 2, 3), (0, 2, 3, 1), (0, 3, 1, 2))
 
 @dataclass(frozen=True)
 class Range:
-    """Of whole numbers, if its ends are."""
+    """An interval of values. They are whole numbers if its ends are."""
 
     low: float
     high: float
@@ -32,7 +32,7 @@ class Range:
         return isinstance(self.low, int)
 
     def rounded(self, value: float) -> float:
-        """To a value that can be printed in a paper: about a thousandth of the range."""
+        """Round to a value that a paper can print: to about a thousandth of the range."""
         if self.step:
             value = round(self.low + round((value - self.low) / self.step) * self.step, 12)
         else:

@@ -17,7 +17,7 @@ from dmvo.problem.errors import require_at_most
 from dmvo.problem.jobs import Job, Operation
 from dmvo.problem.names import Name
 from dmvo.problem.precedence import in_order, predecessors_in
-from dmvo.problem.resources import Machine, Operator, Window
+from dmvo.problem.resources import Machine, Operator, Window, merged
 from dmvo.problem.times import Time
 
 WEEK = 7 * DAY
@@ -45,7 +45,7 @@ class Period(NamedTuple):
         return self.last == math.inf
 
     def spans(self, begin: int, end: int) -> Iterator[Span]:
-        """Those that reach into that time, cut to it."""
+        """The period's spans that reach into that time, cut to it."""
         first = self.start + max(0, (begin - self.end) // WEEK + 1) * WEEK
         for start in range(first, int(min(end - 1, self.last)) + 1, WEEK):
             yield max(begin, start), min(end, start + self.end - self.start)
@@ -55,7 +55,7 @@ ALWAYS = Period(-WEEK, 0)
 
 
 class Week:
-    """From the spans of up-time within one week."""
+    """A weekly pattern of shifts, made from the spans of up-time within one week."""
 
     def __init__(self, spans: Iterable[Span]) -> None:
         self.spans = merged(spans)
@@ -97,7 +97,7 @@ class Hours:
 
     @cached_property
     def last_change(self) -> int:
-        """From then on, `week` holds."""
+        """The time from which `week` holds."""
         ends = (p.start if p.is_endless else int(p.last) + p.end - p.start for p in self.periods)
         return max([0, *ends])
 
@@ -127,20 +127,10 @@ class Hours:
             yield (start, stop), people
 
 
-def merged(spans: Iterable[Span]) -> list[Span]:
-    joined: list[Span] = []
-    for start, end in sorted(spans):
-        if joined and start <= joined[-1][1]:
-            joined[-1] = joined[-1][0], max(end, joined[-1][1])
-        else:
-            joined.append((start, end))
-    return joined
-
-
 def with_shifts(
     resources: Sequence[Resource], hours: Mapping[Name, Hours], clock: Clock, length: int
 ) -> list[Resource]:
-    """With the stops between their shifts as downtime, up to `length`."""
+    """The resources with the stops between their shifts as downtime, up to `length`."""
     stops = sum(len(hours[one.name].week.gaps) for one in resources)
     require_at_most(stops * (length // WEEK), "windows of downtime")
     off = {own: own.off(length) for own in set(hours.values()) if own.ever_stops}
@@ -172,7 +162,7 @@ class Horizon:
     clock: Clock
 
     def length(self, jobs: Sequence[Job], transport: Time, since: Time) -> int:
-        """In which the work can be done, even if it only begins at `since`."""
+        """A length of time in which the work can be done, even if it only begins at `since`."""
         size = SECONDS[self.clock.unit]
         busiest, delays = self._loads([step for job in jobs for step in job.operations], transport)
         before, ends = predecessors_in(jobs), [0.0] * len(delays)

@@ -64,7 +64,7 @@ _OWNERS = ("subcontractors", "operators", "tools", "machines", "products")
 
 
 def kind_by_name(name: str) -> str | None:
-    """Also from a part of it, as in `Changeovers Lathe 1` or an export's `planner-Orders`."""
+    """A sheet's kind by its name or a part of it: `Changeovers Lathe 1`, `planner-Orders`."""
     parts = [name, name.rpartition("-")[2], *re.split(r"[\W_]+", name)]
     kinds = [kind for kind in map(kind_by_whole_name, parts) if kind]
     return min(kinds, key=lambda k: _OWNERS.index(k) if k in _OWNERS else -1, default=None)

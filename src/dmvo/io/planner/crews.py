@@ -83,7 +83,7 @@ class Crews:
         return list(dict.fromkeys(found))
 
     def of_machines(self) -> dict[Name, tuple[Name, ...]]:
-        """Those who can run each. It is empty for a machine that needs nobody."""
+        """The operators who can run each machine. A machine that needs nobody has none."""
         found: dict[Name, tuple[Name, ...]] = {}
         for machine, facts in self._machines.facts.items():
             if (

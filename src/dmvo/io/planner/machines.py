@@ -92,7 +92,7 @@ class Machines:
 
     @cached_property
     def facts(self) -> dict[Name, dict[str, Any]]:
-        """For each machine, by the role of their column."""
+        """What the sheet says of each machine, by the role of the column."""
         return {
             machine: {role: fact for one in scopes for role, fact in self._facts[one].items()}
             for machine, scopes in self.scopes.items()
@@ -277,7 +277,7 @@ def lead_time(sheet: Table, row: Row, timing: Timing) -> LeadTime:
 
 
 def efficiency(sheet: Table, row: Row) -> Time:
-    """As a factor, from 85, 85 % or 0.85, which is how a spreadsheet stores that."""
+    """The efficiency as a factor, from 85, 85 % or 0.85, which is how a spreadsheet stores it."""
 
     def factor(cell: Cell) -> Time:
         number = sheet.amount(cell.removesuffix("%").strip() if isinstance(cell, str) else cell)

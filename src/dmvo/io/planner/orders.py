@@ -48,7 +48,7 @@ def read_orders(
     timing: Timing,
     options: ReadOptions,
 ) -> list[Order]:
-    """With `by_order`, the routing has a route for each order, not for each product.
+    """The orders. With `by_order`, the routing has a route for each order, not for each product.
 
     Without a sheet, each route is made once. `changing` has the families of the changeovers.
     """

@@ -146,7 +146,7 @@ def read_changeovers(
     needed: Mapping[Name, set[str]],
     timing: Timing,
 ) -> dict[Name, Setups]:
-    """Those between the families that each machine may meet. Its own entries win."""
+    """Each machine's changeovers between the families that it may meet. Its own entries win."""
     tables: dict[Name | None, Setups] = defaultdict(dict)
     for sheet in sheets:
         _read_changeovers(sheet, machines, families, timing, tables)

@@ -45,7 +45,7 @@ _LATEST = 5 * FOR_GOOD
 
 
 def weekly(days: list[int], hours: list[Span], start: datetime) -> list[Period]:
-    """From the week before the plan's `start`, and for ever."""
+    """Periods that repeat each week for ever, from the week before the plan's `start`."""
     monday = _midnight(start, start) - start.weekday() * DAY - WEEK
     return [
         Period(monday + day * DAY + a, monday + day * DAY + b) for day in days for a, b in hours
@@ -53,7 +53,7 @@ def weekly(days: list[int], hours: list[Span], start: datetime) -> list[Period]:
 
 
 def shift_periods(sheet: Table, row: Row, timing: Timing) -> tuple[list[Period], list[int]]:
-    """With the weekdays on which they begin, if they repeat for ever."""
+    """A shift's periods, and the weekdays on which they begin if they repeat for ever."""
     assert timing.clock
     start, dates = timing.clock.start, _dates(sheet, row, timing)
     is_stamped = _is_dated(sheet.cell(row, "from"))
@@ -90,7 +90,7 @@ def shift_periods(sheet: Table, row: Row, timing: Timing) -> tuple[list[Period],
 
 
 def recurring_stop(sheet: Table, row: Row, timing: Timing) -> list[Period]:
-    """Of a downtime on weekdays such as Fri. Empty for one on a date."""
+    """The periods of a downtime on weekdays such as Fri. Empty for one on a date."""
     day = sheet.cell(row, "day")
     if day == "" or is_numeric(day) or any(map(str.isdigit, str(day))):
         return []
@@ -215,7 +215,7 @@ def _range(cell: Cell) -> Span:
 
 
 def seconds_of_day(cell: Cell) -> int:
-    """Also from a bare 6, 0600 or 6.30, and from a spreadsheet's 24:00, which is its day 1."""
+    """A time of day in seconds. It may be a bare 6, 0600 or 6.30, or a spreadsheet's 24:00."""
     text = re.sub(r"^(次日|翌日)", "", str(cell))
     if first_day := _FIRST_DAY.fullmatch(text):
         return time_of_day(first_day[1] or "0:00") or DAY
@@ -229,7 +229,7 @@ def seconds_of_day(cell: Cell) -> int:
 
 
 def window(sheet: Table, row: Row, timing: Timing) -> Window:
-    """From a date or a time, to another or for a length."""
+    """A row's window: from a date or a time, to another or for a length."""
     role = "day" if sheet.cell(row, "day") != "" or "from" not in sheet else "from"
     first = timing.moment(sheet, row, role)
     if first is None:

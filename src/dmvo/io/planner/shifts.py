@@ -44,7 +44,7 @@ class Calendars:
         self._prefix = ""
 
     def read_shifts(self, sheets: Sequence[Table]) -> None:
-        """Those of the machines, and then those of the operators, which settle the crews."""
+        """Read the machines' shifts, and then the operators', which settle the crews."""
         # A calendar of dates builds on the weekly shifts.
         for sheet in sorted(
             sheets, key=lambda sheet: any(map(is_date, sheet.cells("days", "date")))

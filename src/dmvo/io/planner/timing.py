@@ -133,7 +133,7 @@ class Timing:
         return finite(self.length(sheet, row, role))
 
     def time(self, moment: Moment | Time, ends: bool = False) -> Time:
-        """With `ends`, a date without a time of day means the end of that day."""
+        """The moment as a time. With `ends`, a date without a time of day means that day's end."""
         if not isinstance(moment, Moment):
             return moment
         assert self.clock
@@ -206,7 +206,7 @@ def start_clock(options: ReadOptions, unit: str) -> Clock:
 
 
 def units_of(routing: Table, given: str | None) -> tuple[set[str], set[str]]:
-    """Those in which the work is measured, and all that the routing states."""
+    """The units in which the work is measured, and all units that the routing states."""
 
     def of(columns: Iterable[int]) -> set[str | None]:
         return {routing.heading(column).unit for column in columns}

@@ -42,7 +42,7 @@ class SavedPlan:
         return self._counted_by(replace(self.clock, unit=self.unit)) if self.clock else self.plan
 
     def for_shop(self, instance: Instance) -> Plan:
-        """With its rows in the same order."""
+        """The plan in the shop's names and times, with its rows in the same order."""
         clock = instance.clock
         if self.clock and not clock and self.precision:
             raise DmvoError("the plan has dates and the shop has none; use --start and --unit")

@@ -26,7 +26,7 @@ REPORTED = {"start": "actual start", "end": "actual end", "done": "quantity done
 
 
 def undated_rows(schedule: Schedule, changes: Changes | None = None) -> Rows:
-    """With the columns that the next replanning needs, as far as they would hold anything."""
+    """The schedule's rows, with those columns for the next replanning that hold anything."""
     fixed, actuals = set(changes.fixed if changes else ()), actuals_of(schedule)
     now = [changes.now] if changes and changes.now else []
     header = [*schedule.columns, *["fixed"] * bool(fixed), *[*REPORTED.values()] * bool(actuals)]
@@ -72,7 +72,7 @@ class DatedPlan:
         self._held = self.outcome.schedule.columns[len(COLUMNS) :]
 
     def facts(self) -> dict[str, datetime]:
-        """Those that reading the plan back depends on."""
+        """The dates that reading the plan back depends on."""
         replanned = {REPLANNED: self.clock.date(self._now)} if self._now else {}
         return {PLAN_START: self.clock.start} | replanned
 

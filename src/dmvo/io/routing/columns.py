@@ -90,10 +90,10 @@ def names_a_step(cell: object) -> bool:
 
 
 def is_empty(cell: Cell) -> bool:
-    """Also with a mark such as x or n/a, which says that a machine cannot run an operation."""
+    """Whether a cell is blank or has a mark such as x or n/a: the machine is not eligible."""
     return str(cell).lower() in _NOT_ELIGIBLE
 
 
 def made_table(header: Row, rows: list[Row], mark: str | None) -> Table:
-    """One that we have put together from the user's cells, so their --column no longer applies."""
+    """A table that we have put together from the user's cells, so --column does not apply."""
     return Table(header, rows, ROUTING, Source(usual_mark=mark, kind=""), ReadOptions())

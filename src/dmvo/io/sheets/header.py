@@ -54,7 +54,7 @@ def find_table(source: Source, declared: Columns, options: ReadOptions | None) -
 
 
 def to_table(source: Source, declared: Columns, options: ReadOptions | None = None) -> Table:
-    """Of a file or a sheet that stands alone, and so must hold a table."""
+    """The table of a file or a sheet that stands alone, and so must hold one."""
     rows, chosen = source.rows, options.columns if options else []
     if max((row.filled for row in rows[:HEADER_SEARCH_ROWS]), default=0) < 2:
         raise DmvoError("row 1: found no header with the columns job and operation")
@@ -75,7 +75,7 @@ def to_table(source: Source, declared: Columns, options: ReadOptions | None = No
 
 
 def notify_of_lost_columns(table: Table) -> None:
-    """Those that the mapping file needs, and a later export no longer has."""
+    """Warn of columns that the mapping file needs, and a later export no longer has."""
     name, label = table.source.name, table.source.label
     mapped = table.options.mapped.of(name, not label).columns if table.options else ()
     needed = (one.heading for one in mapped if one.role != "ignore")

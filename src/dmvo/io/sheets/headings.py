@@ -89,7 +89,7 @@ class Columns:
     roles: Mapping[str, Column]
 
     def match(self, cell: object) -> Match | None:
-        """By the whole heading, but for its unit and an ending such as ID."""
+        """Find a role by the whole heading, but for its unit and an ending such as ID."""
         heading = heading_of(cell)
         if heading.is_rate or (heading.per_piece and not heading.bare):
             return (
@@ -108,7 +108,7 @@ class Columns:
         return numbered if numbered and self.roles[numbered.role].several else None
 
     def guess(self, cell: object, values: Sequence[Cell]) -> Match | None:
-        """By the longest run of its words that is a known heading, if the values fit."""
+        """Guess a role by the longest run of words that is a known heading, if the values fit."""
         heading = heading_of(cell)
         for before, word, after in _runs(heading.text):
             found = self._guessable.get(word) or self._guessable.get(word.removesuffix("s"))

@@ -65,7 +65,7 @@ class Known:
         return all(self.get(cell) is not None for cell in cells)
 
     def has_most(self, cells: Iterable[Cell]) -> bool:
-        """Of the different names. Numbers may be anything, so they do not count."""
+        """Whether most of the cells' different names are known. A number never counts as known."""
         names = set(cells)
         return (
             2 * sum(not is_numeric(n) and self.get(n) is not None for n in names) >= len(names) > 0

@@ -214,7 +214,7 @@ class Table:
         return self.columns.get(role) in self.given
 
     def roles(self) -> dict[int, str]:
-        """Of each column that has one."""
+        """The role of each column that has one."""
         several = [role for role in self.columns if self.declared.roles[role].several]
         found = {place: role for role in several for place in self.candidates(role)}
         found |= {at: role for role, at in (*self.columns.items(), *self.times_of_day.items())}
@@ -244,7 +244,7 @@ class Table:
         return others
 
     def notify_of_unused(self, columns: Iterable[int] | None = None) -> None:
-        """By default of all that are unused, but for remarks."""
+        """Warn of unused columns: by default of all, but for remarks."""
         if columns is None:
             columns = (place for place in self.unused() if not is_remark(self.title(place)))
         untold = (place for place in columns if place not in {*self.left_out, *self.given})
@@ -283,7 +283,7 @@ class Table:
         return str(self.header.cell(self._place(where)))
 
     def heading(self, where: str | int) -> Heading:
-        """With the unit that a mapping file gives it."""
+        """A column's heading, with the unit that a mapping file gives it."""
         own, unit = heading_of(self.title(where)), self.units.get(self._place(where))
         return heading_of(unit)._replace(whole=own.whole, bare=own.bare) if unit else own
 

@@ -115,7 +115,7 @@ def shows_unit(cell: object) -> bool:
 
 
 def parse_length(text: str, unit: str) -> Time | None:
-    """In that unit, from a text such as `8h` or `1 d`. None if it shows no unit."""
+    """A length in that unit, from a text such as `8h` or `1 d`. None if it shows no unit."""
     seconds = own_seconds(text.strip(), "h", ".")
     return None if seconds is None else finite(Decimal(seconds) / SECONDS[unit])
 

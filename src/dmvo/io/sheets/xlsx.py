@@ -34,7 +34,7 @@ _STRICT_NAMESPACE = re.compile(re.escape(_STRICT) + rb"(\w+)/")
 
 
 class XlsxSheet:
-    """It is read only when it is asked for its rows."""
+    """A worksheet, which is read only when it is asked for its rows."""
 
     def __init__(
         self, sheet: Any, results: Callable[[], Any], xml: Callable[[], bytes], is_stale: bool

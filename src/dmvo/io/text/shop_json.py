@@ -26,7 +26,7 @@ _JOB, _OPERATION, _MACHINE, _OPERATOR = (
 
 
 def parse_shop(document: Any) -> Instance:
-    """From the loaded JSON. Every error names its place, such as `jobs[2].operations[0]`."""
+    """The shop in loaded JSON. Every error names its place, such as `jobs[2].operations[0]`."""
     top = _keys(document, ["machines", "operators", "tools", "jobs", "transport", "clock"], "jobs")
     _require_within_limits(top)
     operators = _listed(top, "operators", _operator)

@@ -1,1 +1,1 @@
-"""A shop as arrays of whole numbers, for bounds and compiled code."""
+"""The array form of a shop and its solutions, and the conversion to it and back."""

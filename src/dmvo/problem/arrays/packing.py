@@ -59,7 +59,7 @@ class Packing:
         )
 
     def options_of(self, operation: int) -> list[Option]:
-        """Those that the commitments leave it."""
+        """The options that the commitments leave an operation."""
         return self._options[operation]
 
     @property
@@ -88,7 +88,7 @@ class Packing:
         )
 
     def modes(self, solution: Solution) -> list[Mode | Name]:
-        """Only a machine, where the solution leaves an operator or a tool open."""
+        """Each operation's mode, or only its machine where an operator or a tool is left open."""
         options = [self._all[option] for option in solution.options.tolist()]
         if not self.instance.has_resources:
             return [Mode(option.machine, option.duration) for option in options]
@@ -120,7 +120,7 @@ class Packing:
         return self.shop.first_option[:-1] + np.array(places, INDEX)
 
     def encode(self, schedule: Schedule, delays: bool = False) -> Solution:
-        """Of a schedule that lists its tasks job by job, in the instance's names.
+        """The solution for a schedule that lists its tasks job by job, in the instance's names.
 
         It keeps its starts with `delays`, and in a shop with ovens, whose loads wait on purpose.
         """

@@ -1,4 +1,4 @@
-"""Packs the wider shop into `Rules`."""
+"""Packs a shop's setups, calendars, resources and other rules into the arrays of `Rules`."""
 
 from collections.abc import Sequence
 from functools import cache

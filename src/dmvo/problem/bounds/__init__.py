@@ -14,7 +14,7 @@ from dmvo.problem.times import ROOMY
 
 
 def lower_bounds(packing: Packing) -> list[int]:
-    """For each of the user's priorities. A measure without a bound of its own counts as 0."""
+    """A bound for each priority. A measure without a bound of its own counts as 0."""
     facts, units = _Facts(packing), packing.units
     bound = cache(lambda name: _BOUNDS[name](facts) if name in _BOUNDS else 0)
     with localcontext(ROOMY):

@@ -24,7 +24,7 @@ Durations = Sequence[Mapping[Name, Time]]
 
 
 class HeadsTails:
-    """By operation, and in ticks unless the type says `Time`."""
+    """Each operation's head, least duration and tail, in ticks unless the type says `Time`."""
 
     def __init__(self, packing: Packing) -> None:
         self.instance = instance = packing.instance
@@ -46,11 +46,11 @@ class HeadsTails:
 
     @cached_property
     def tail(self) -> Array:
-        """From an operation's end until the makespan."""
+        """The least time from each operation's end until the makespan."""
         return self.tails([0] * len(self.instance.jobs))
 
     def tails(self, extra: list[int], across_jobs: bool = True) -> Array:
-        """From its end until the last of the jobs is complete, each with its `extra` time."""
+        """The least time from each operation's end until the jobs are complete, plus `extra`."""
         tail = [extra[job] for job in self.job]
         for operation in reversed(self._order):
             rest = self.shortest[operation] + tail[operation]

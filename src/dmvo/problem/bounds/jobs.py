@@ -141,7 +141,7 @@ class _Queue:
             self._rest[job] = max(self._rest[job], at_full_speed)
 
     def completions(self, weights: dict[int, int]) -> dict[int, int]:
-        """In fine parts of a tick. No schedule has a smaller weighted sum of completions.
+        """Completions in fine parts of a tick, whose weighted sum no schedule can beat.
 
         Always working on the job with the most weight for its work gives the least weighted
         sum of the mean times at which the jobs are worked on. Each completion comes later than

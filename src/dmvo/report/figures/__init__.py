@@ -23,7 +23,7 @@ _STYLE |= {"savefig.dpi": "200"}
 
 
 def write_figures(plan: Plan, names: Sequence[str] | None = None) -> None:
-    """Those of these names, which may be on request only, or else all that the report has."""
+    """Write the figures of these names, or else all that the report has."""
     study, folder = study_of(plan), plan.report_folder / "figures"
     items = contents.figures(plan) if names is None else [contents.figure(plan, n) for n in names]
     with figure_style(_users_text(study), _STYLE | style_settings(plan.presentation.style)):

@@ -25,7 +25,7 @@ class Drawing(NamedTuple):
 
 
 def new_figure(study: Study, height: float, width: float = COLUMN_WIDTH) -> Figure:
-    """In inches, at the usual font size. The config's width replaces that of one column."""
+    """Sizes are inches at the usual font size. The config's width replaces one column's."""
     if width == COLUMN_WIDTH:
         width = study.plan.presentation.width or width
     return Figure((width, height * matplotlib.rcParams["font.size"] / 8), layout="constrained")

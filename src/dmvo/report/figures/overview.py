@@ -10,6 +10,7 @@ import seaborn as sns
 from matplotlib.axes import Axes
 
 from dmvo.experiment.colours import look
+from dmvo.problem.errors import counted
 from dmvo.report import contents, scores
 from dmvo.report.contents import Item
 from dmvo.report.curves import LEAST_SPAN
@@ -23,7 +24,7 @@ from dmvo.report.figures.frame import (
     set_scale,
 )
 from dmvo.report.frames import runs_frame
-from dmvo.report.labels import counted, listed, sentences, wrapped
+from dmvo.report.labels import listed, sentences, wrapped
 from dmvo.report.scales import Scale
 from dmvo.report.scores import Contender, Ranking
 from dmvo.report.significance import Overall, control_of, overall

@@ -8,10 +8,11 @@ import numpy as np
 
 from dmvo.catalogue.catalog import MEANS_SOURCE, published_means
 from dmvo.experiment.published import whole_families
+from dmvo.problem.errors import counted
 from dmvo.problem.times import exact
 from dmvo.report import contents, scores
 from dmvo.report.front_study import FrontStudy
-from dmvo.report.labels import capital, counted, listed, sentences
+from dmvo.report.labels import capital, listed, sentences
 from dmvo.report.scores import Contender, Score
 from dmvo.report.significance import by_instance, control_of, correction
 from dmvo.report.study import Study, with_best_known
@@ -78,7 +79,7 @@ def quotes_note(study: Study) -> str:
 
 
 def cell(study: Study, value: object) -> Cell:
-    """Only what we have computed is rounded."""
+    """A value as a table's cell. Only what we have computed is rounded."""
     assert value is None or isinstance(value, int | float | Decimal)
     return rounded(value, study.places) if isinstance(value, float) else value
 

@@ -3,9 +3,10 @@
 from collections.abc import Iterable
 from decimal import Decimal
 
+from dmvo.problem.errors import counted
 from dmvo.problem.measures import MEASURES
 from dmvo.report.front_study import INDICATORS, FrontStudy, Vector
-from dmvo.report.labels import capital, counted, sentences
+from dmvo.report.labels import capital, sentences
 from dmvo.report.tables.model import Cell, Table, rounded
 from dmvo.report.tables.results import cost, source, unsolved
 

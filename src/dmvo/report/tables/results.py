@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from dmvo.experiment.plan import PlannedAlgorithm, PlannedInstance
+from dmvo.problem.errors import counted
 from dmvo.problem.times import exact
 from dmvo.report import paper, scores
-from dmvo.report.labels import counted, sentences
+from dmvo.report.labels import sentences
 from dmvo.report.paper import QUOTED, RIVALS
 from dmvo.report.scores import Contender, Score
 from dmvo.report.study import Study, provenance, with_best_known
@@ -16,7 +17,7 @@ from dmvo.report.tables.model import Cell, Formatted, Table, rounded
 
 
 def table1(study: Study) -> Table:
-    """In the shape of the paper's Table 1, which leaves DMVO's variants to the ablation."""
+    """The results in the shape of the paper's Table 1, which leaves out DMVO's variants."""
     plan = study.plan
     variants = [a for a in paper.ablation(plan) if a.name != "dmvo" and paper.repeats_it(plan)]
     algorithms = [a for a in plan.algorithms if a not in variants] or plan.algorithms

@@ -16,7 +16,7 @@ _MOST_NAMED = 12
 
 
 def parameters(study: Study) -> Table:
-    """As the records have them, since another version may have had other defaults."""
+    """The parameters as the records have them, as another version may have had other defaults."""
     hashes: dict[tuple[str, str], set[str]] = defaultdict(set)
     for algorithm in study.plan.algorithms:
         for run in study.runs_of(algorithm):

@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
+from dmvo.problem.errors import counted
 from dmvo.report import scores
-from dmvo.report.labels import counted, sentences
+from dmvo.report.labels import sentences
 from dmvo.report.significance import by_instance, correction, overall
 from dmvo.report.statistics import Comparison, friedman
 from dmvo.report.study import Study

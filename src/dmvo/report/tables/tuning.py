@@ -5,7 +5,8 @@ from typing import Any
 
 from dmvo.experiment.plan import Plan
 from dmvo.experiment.tuning import planning, space
-from dmvo.report.labels import counted, listed, sentences
+from dmvo.problem.errors import counted
+from dmvo.report.labels import listed, sentences
 from dmvo.report.significance import overall
 from dmvo.report.study import Study
 from dmvo.report.tables.model import Cell, Formatted, Table, p_value, rounded
@@ -101,7 +102,7 @@ def effects_of(plan: Plan) -> dict[str, list[space.Effect]]:
 
 
 def shown(value: Any) -> str:
-    """As a config would have it."""
+    """A value as a config would spell it."""
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 

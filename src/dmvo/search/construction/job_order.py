@@ -11,7 +11,7 @@ _MOST_STEPS = 500
 
 
 def pooled_starts(rules: Rules, work: Array, due: Array, rate: float, lookahead: float) -> Array:
-    """By apparent tardiness cost, for a whole job with the parts that it still lacks.
+    """Job starts by apparent tardiness cost, of a whole job with the parts that it still lacks.
 
     The shop does `rate` ticks of `work` in a tick. `lookahead` is in ticks.
     """

@@ -23,7 +23,7 @@ Price = Callable[[int, Option], float]
 
 
 def list_schedules(packing: Packing) -> Iterator[Schedule]:
-    """One for each of a few priority rules. Which is best depends on the objective."""
+    """A schedule for each of a few priority rules. Which is best depends on the objective."""
     instance, wanted, tick = packing.instance, packing.objective.measures, packing.units.tick
     tails = [tail * float(tick) for tail in HeadsTails(packing).tail.tolist()]
     urgencies = [tails]

@@ -1,1 +1,1 @@
-"""What every algorithm builds on."""
+"""What every algorithm builds on: the run, decoders, timing, random numbers and compiling."""

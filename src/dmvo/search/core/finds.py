@@ -1,4 +1,4 @@
-"""Where compiled code leaves the solutions that may be new to a front."""
+"""A buffer in which compiled code leaves the solutions that may be new to a front."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -37,7 +37,7 @@ class Find(NamedTuple):
 def new_finds(
     columns: Array, known: Array, slots: int, operations: int, whole: bool = False
 ) -> Finds:
-    """It needs more slots than objectives."""
+    """Empty room for finds beside the `known` points. It needs more slots than objectives."""
     values = np.vstack((known, np.full((slots, len(columns)), np.inf)))
     status = np.array([(len(known), len(known), 0, 0)], STATUS)
     options, order = np.empty((2, slots, operations), INDEX)

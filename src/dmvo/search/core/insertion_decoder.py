@@ -159,7 +159,7 @@ def release(book: Book, operation: int, order: Array, queued: int) -> int:
 
 @internal
 def earliest_gap(shop: Shop, rules: Rules, book: Book, operation: int, option: int) -> Gap:
-    """For an operation whose predecessors are placed."""
+    """The first gap that fits an operation whose predecessors are placed."""
     ready, cause = rules.steps[operation].release, -1
     for arc in range(rules.first_before[operation], rules.first_before[operation + 1]):
         other = book.operations[rules.before[arc]]

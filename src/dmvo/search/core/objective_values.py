@@ -45,7 +45,7 @@ def measure_loads(loads: Array, values: Array) -> None:
 
 @inlined
 def idle_energy(rules: Rules, machine_count: int, makespan: int) -> float:
-    """As if nothing were processed. An option's `energy` makes up for that."""
+    """The energy if all machines only stood idle. An option's `energy` makes up for that."""
     energy = 0.0
     for machine in range(machine_count):
         power = rules.lanes[machine].idle_power

@@ -16,7 +16,7 @@ def setup_time(rules: Rules, lane: int, before: int, after: int) -> int:
 
 @inlined
 def lag(shop: Shop, rules: Rules, operation: int, machine: int, next_machine: int) -> int:
-    """From the end of an operation until a successor may start."""
+    """The time from the end of an operation until a successor may start."""
     key = SIGNED(machine) * shop.machine_count + SIGNED(next_machine)
     return rules.steps[operation].wait + _look_up(rules.transport, key)
 

@@ -75,18 +75,18 @@ class LocalSearch(Protocol):
     def child(self, one: Individual, other: Individual, rng: Array) -> Solution: ...
 
     def improve(self, start: Solution, evaluations: int, rng: Array, stage: Stage) -> SearchResult:
-        """It takes and gives solutions of the shop that it searches."""
+        """Search from `start`. It takes and gives solutions of the shop that it searches."""
 
     def narrowed(self, solution: Solution) -> Solution:
-        """From the run's shop to the one that it searches."""
+        """Convert a solution of the run's shop to one of the shop that is searched."""
 
     def widened(self, solution: Solution) -> Solution:
-        """And back."""
+        """Convert a solution of the shop that is searched to one of the run's shop."""
 
     def is_optimal(self, individual: Individual) -> bool: ...
 
     def first_points(self, rng: Array) -> list[Solution]:
-        """Of a front. This and the next two take and give solutions of the run's shop."""
+        """A front's first solutions. This and the next two work on the run's shop."""
 
     def measure(self, solution: Solution, known: Array) -> SearchResult: ...
 

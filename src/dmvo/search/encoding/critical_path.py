@@ -3,8 +3,17 @@
 from typing import Any, NamedTuple
 
 from dmvo.problem.arrays.shop import INDEX, Array, Rules, Shop
-from dmvo.search.core.critical_operations import is_critical
-from dmvo.search.core.jit import inlined, kernel
+from dmvo.search.core.insertion_decoder import Book
+from dmvo.search.core.jit import inlined, internal, kernel
+from dmvo.search.core.objective_values import (
+    COLUMNS,
+    FLOW_TIME,
+    LATE_JOBS,
+    MAKESPAN,
+    MAX_TARDINESS,
+    OVERRUN,
+    TARDINESS,
+)
 from dmvo.search.core.rng import below
 from dmvo.search.encoding.workspace import Workspace
 
@@ -19,7 +28,7 @@ class Path(NamedTuple):
 
 @inlined
 def critical_path(work: Workspace) -> Path:
-    """Of the candidate that was decoded last. It lies in `work.room`."""
+    """A critical path of the candidate that was decoded last. It lies in `work.room`."""
     first = _trace(work)
     return Path(work.room[0, first:], work.room[1, first:], work.room[2, first:])
 
@@ -49,12 +58,34 @@ def _path_end(rules: Rules | None, table: Any, rng: Array) -> int:
         if rules is None:
             lateness = table.end[table.order[other]]
         else:
-            lateness = is_critical(rules, table.book, table.order[other])
+            lateness = _is_critical(rules, table.book, table.order[other])
         if lateness >= most:
             ties, most = 1 if lateness > most else ties + 1, lateness
             if ties == 1 or below(rng, ties) == 0:
                 position = other
     return position
+
+
+@internal
+def _is_critical(rules: Rules, book: Book, operation: int) -> int:
+    """1 if moving the operation, or what holds it up, may improve a measure that counts."""
+    step, booked = rules.steps[operation], book.operations[operation]
+    past = booked.end - rules.jobs[step.job].due
+    for column in range(COLUMNS):
+        if column == MAKESPAN:
+            counts = booked.end == book.values[MAKESPAN]
+        elif column in (TARDINESS, LATE_JOBS):
+            counts = step.last and past > 0
+        elif column == MAX_TARDINESS:
+            counts = past == book.values[MAX_TARDINESS]
+        elif column == FLOW_TIME:
+            counts = step.last
+        else:
+            counts = column != OVERRUN or booked.start > step.fixed
+        for row in range(len(rules.objective_weights) if counts else 0):
+            if rules.objective_weights[row, column]:
+                return 1
+    return 0
 
 
 @inlined

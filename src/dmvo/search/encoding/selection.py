@@ -18,7 +18,7 @@ def _fitness(costs: Array) -> Array:
 
 
 def normalised_fitness(costs: Array, normalisation: Normalisation) -> Array:
-    """Of each member, as a probability: the paper's NI."""
+    """Each member's fitness as a probability: the paper's NI."""
     fitness = _fitness(costs)
     if normalisation == "euclidean":
         return fitness * CERTAIN // int(np.sqrt(fitness @ fitness))

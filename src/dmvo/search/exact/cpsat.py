@@ -46,7 +46,7 @@ def search_front(run: Run, parameters: Parameters) -> list[Solution]:
 
 
 def settings(run: Run, model: ShopModel | None = None) -> dict[str, Any]:
-    """For our own model, or else CP-SAT's defaults."""
+    """CP-SAT's parameters: tuned for our own model, or else its defaults."""
     is_large = model and len(model.cp.proto.constraints) > _LARGE
     presolve = _LIGHT_PRESOLVE if is_large else {}
     return {"num_workers": run.workers, "random_seed": run.seed % 2**31, **presolve}

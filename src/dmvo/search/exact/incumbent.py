@@ -12,7 +12,7 @@ from dmvo.search.core.run import Run
 
 
 def values_of(packing: Packing, schedule: Schedule) -> tuple[Time, ...]:
-    """By level: the objective's priorities, and before them the overrun if starts are fixed."""
+    """The value of each level: the priorities, and before them the overrun if starts are fixed."""
     values = packing.objective.values(measure(packing.instance, schedule))
     return (packing.commitments.overrun(schedule), *values) if packing.commitments.fixed else values
 
@@ -44,7 +44,7 @@ class Incumbent:
 
     @property
     def open_levels(self) -> list[int]:
-        """Those in which a better schedule may exist."""
+        """The levels in which a better schedule may exist."""
         pairs = enumerate(zip(self.values, self.bounds, strict=True))
         return [level for level, (value, bound) in pairs if value > bound]
 
@@ -54,13 +54,13 @@ class Incumbent:
         return not self.open_levels or any(self.bounds[: self.reported])
 
     def cost_of(self, values: Sequence[Time | Fraction]) -> float:
-        """As the decoder counts it, if the levels that are left out are at 0."""
+        """The decoder's cost for these values, if the levels that are left out are at 0."""
         rules, counts = self._packing.shop.rules, counts_of(self._packing, values)
         scale = rules.scale.tolist() if rules else [1.0]
         return float(sum(one * count for one, count in zip(scale, counts, strict=False)))
 
     def raise_bound(self, level: int, bound: Fraction) -> None:
-        """It need only hold for schedules that are as good as the best in earlier levels."""
+        """Note a bound. It need only hold for schedules as good as the best in earlier levels."""
         if self._packing.units.exact:
             unit = _units(self._packing)[level]
             bound = math.ceil(bound / unit) * unit

@@ -29,7 +29,7 @@ Transfer = Callable[[Workspace, Array, Array, int], None]
 
 
 class Steps(NamedTuple):
-    """Those of an iteration, which a user may replace."""
+    """The steps of an iteration, which a user may replace."""
 
     white_holes: Callable[[Array, Array], Array]  # from the costs and the generator
     transfer_all: Callable[[Workspace, Population, Array, Array], None]

@@ -150,7 +150,7 @@ class Drafter:
         return min(like, self.pushing(options, starts, starts, own), key=Draft.rank)
 
     def schedule(self, draft: Draft) -> Schedule:
-        """In exact times. An operation waits for its old start unless the draft has it earlier."""
+        """The draft in exact times. An operation waits for its old start unless drafted earlier."""
         shop, order = self._plan.instance, self._in_order(draft.start)
         resources = draft.resources if shop.has_resources and len(draft.resources) else None
         modes = self._packing.modes(Solution(draft.options, order, None, resources))

@@ -1,4 +1,4 @@
-"""The past where no progress is reported: the old plan was followed, but for breakdowns."""
+"""Infers the past without reports of progress: the old plan was followed, but for breakdowns."""
 
 from dataclasses import replace
 

@@ -9,7 +9,7 @@ from dmvo.search.core.objective_values import cost_of
 
 
 class Places(NamedTuple):
-    """By operation."""
+    """Each operation's option and start."""
 
     options: Array
     start: Array

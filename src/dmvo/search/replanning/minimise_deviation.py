@@ -24,7 +24,7 @@ from dmvo.search.replanning.repair import Repair
 def minimise_deviation(
     drafter: Drafter, schedule: Schedule, seed: int, deadline: float
 ) -> Schedule:
-    """One as good that moves less, sought from the old plan's side and then from its own."""
+    """A schedule as good that moves less, sought from the old plan's side and then from its own."""
     draft = drafter.of_schedule(schedule)
     size, halfway = len(draft.start), (time.perf_counter() + deadline) / 2
     with suppress(KeyboardInterrupt):

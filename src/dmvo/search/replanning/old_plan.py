@@ -65,7 +65,7 @@ class OldPlan:
         return None
 
     def place_of(self, job: Name, operation: Name) -> int | None:
-        """Of a row of the plan. None for a dropped one."""
+        """The place in the shop of a row of the plan. None for a dropped one."""
         key = str(job), str(operation)
         if (place := self._places.get(key)) in self.tasks:
             return place
@@ -77,12 +77,12 @@ class OldPlan:
         raise unknown("job", job, {name for name, _ in rows})
 
     def moves(self, schedule: Schedule) -> list[Move]:
-        """To another machine or start, in a schedule in the instance's order."""
+        """What a schedule in the instance's order has moved to another machine or start."""
         pairs = (Move(old, schedule[place]) for place, old in sorted(self.tasks.items()))
         return [m for m in pairs if (m.old.machine, m.old.start) != (m.new.machine, m.new.start)]
 
     def values(self, objective: Objective) -> tuple[Time, ...] | None:
-        """As it was written, over the jobs that it has in full."""
+        """The objective's values for the plan as written, over the jobs that it has in full."""
         shop = self.instance
         lacking = {job.name for p, (job, _) in enumerate(self.steps) if not self._has_duration(p)}
         if lacking:

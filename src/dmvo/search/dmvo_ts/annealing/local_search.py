@@ -5,20 +5,26 @@ from collections.abc import Callable
 
 import numpy as np
 
-from dmvo.problem.arrays.shop import Array, Rules, Solution
-from dmvo.search.construction.greedy_insertion import BY_JOB, GreedyInsertion
+from dmvo.problem.arrays.shop import Array, Rules, Shop, Solution
+from dmvo.search.construction.greedy_insertion import (
+    BY_JOB,
+    FORBIDDEN,
+    GreedyInsertion,
+    fixed_first,
+    insert_greedily,
+)
 from dmvo.search.core.finds import finds_for, in_order_found
+from dmvo.search.core.insertion_decoder import booked_solution, new_book
 from dmvo.search.core.objective_values import COLUMNS
 from dmvo.search.core.rng import any_of, draw, new_rng
 from dmvo.search.core.run import Run
 from dmvo.search.dmvo_ts.annealing.annealing import annealed
-from dmvo.search.dmvo_ts.annealing.crossover import mixed
 from dmvo.search.dmvo_ts.annealing.goal import Goal, goal_for, steps_of, uncapped, with_workload
 from dmvo.search.dmvo_ts.annealing.network import Network, solution_in
 from dmvo.search.dmvo_ts.annealing.state import best_in
 from dmvo.search.dmvo_ts.generations import Pace, SearchResult, Stage, Target
 from dmvo.search.dmvo_ts.parameters import TabuParameters
-from dmvo.search.dmvo_ts.population import Individual
+from dmvo.search.dmvo_ts.population import Individual, interpolated
 
 # An annealing ends at this share of its first temperature.
 _COLD = 0.15
@@ -39,6 +45,9 @@ _FRONT_HOT, _FRONT_COLD = 1.5, 0.1
 _AMPLE_MOVES = 100  # for each operation
 # In a sum, the extra for the objective to lower. Under caps, the weight of the others.
 _PUSH, _ASIDE = 0.3, 0.05
+
+# A crossover shifts a job to the time of one of so many.
+_NEAREST_JOBS = 8
 
 
 class Annealing:
@@ -68,7 +77,7 @@ class Annealing:
         return self._construction.construct(rng, tries, lambda: bool(self._run.halt[0]))
 
     def child(self, one: Individual, other: Individual, rng: Array) -> Solution:
-        return mixed(self._shop, self._rules, one, other, rng)
+        return _crossover(self._shop, self._rules, one, other, rng)
 
     def narrowed(self, solution: Solution) -> Solution:
         return solution
@@ -120,7 +129,7 @@ class Annealing:
         return rows[min(1 + int(later), len(rows) - 1)], later % 1
 
     def first_points(self, rng: Array) -> list[Solution]:
-        """One for each objective."""
+        """A greedy solution for each objective."""
         return [
             GreedyInsertion(
                 self._shop, self._rules._replace(objective_weights=row[None])
@@ -187,3 +196,39 @@ def _individual_in(net: Network, rules: Rules) -> Individual:
     start, successor = nodes["start"].copy(), nodes["succ"].copy()
     cost = float((values * rules.scale).sum())
     return Individual(cost, tuple(values.tolist()), solution_in(net), start, successor)
+
+
+def _crossover(
+    shop: Shop, rules: Rules, first: Individual, second: Individual, rng: Array
+) -> Solution:
+    """A child. Annealing seldom reorders two jobs, so two of the three ways to make one do."""
+    job, kind = rules.steps["job"], draw(rng, 3, 1)[0]
+    if kind == 0 or len(rules.jobs) == 1:
+        options, starts = interpolated(first, second, rng)
+    elif kind == 1:
+        taken = (draw(rng, 100, len(rules.jobs)) < 20 + draw(rng, 31, 1)[0])[job]
+        options = np.where(taken, second.options, first.options)
+        starts = np.where(taken, second.start, first.start)
+    else:
+        options, starts = first.options, _with_a_job_shifted(job, first.start, rng)
+    order, book = fixed_first(rules, starts), new_book(shop, rules)
+    if first.solution.resources is not None:
+        book.preferred[:] = first.solution.resources
+    prices = np.full(len(shop.machine), FORBIDDEN)
+    prices[options] = 0
+    chosen = np.empty_like(options)
+    insert_greedily(shop, order, 1, prices, 0.0, book, chosen)
+    return booked_solution(book, chosen, order)
+
+
+def _with_a_job_shifted(job: Array, starts: Array, rng: Array) -> Array:
+    """The starts with one job shifted to the time of a near one, which mostly trades places."""
+    middles = (np.bincount(job, starts) // np.bincount(job)).astype(np.int64)
+    one, nearness, trades = draw(rng, 2**30, 3).tolist()
+    one %= len(middles)
+    by_distance = np.argsort(np.abs(middles - middles[one]), kind="stable")
+    other = by_distance[1 + nearness % min(len(middles) - 1, _NEAREST_JOBS)]
+    shifts = np.zeros_like(middles)
+    shifts[one] = middles[other] - middles[one]
+    shifts[other] = -shifts[one] * (trades % 5 < 3)
+    return starts + shifts[job]

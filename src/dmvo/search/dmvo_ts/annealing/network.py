@@ -231,7 +231,7 @@ def renew_setup(net: Network, rules: Rules, operation: int) -> None:
 
 @inlined
 def renew_lags(net: Network, shop: Shop, rules: Rules, operation: int) -> None:
-    """Of the arcs that lead to it."""
+    """Work out again the lags of the arcs that lead to the operation."""
     node, first = net.nodes[operation], rules.first_before[operation]
     for arc in range(first, rules.first_before[operation + 1]):
         origin = shop.machine[net.nodes[rules.before[arc]].option]
@@ -317,7 +317,7 @@ def sort_by_start(net: Network) -> None:
 
 @inlined
 def ready_time(net: Network, operation: int) -> int:
-    """As far as its release and its first predecessor go."""
+    """When its release and its first predecessor let the operation start."""
     node = net.nodes[operation]
     return max(node.release, net.nodes[node.before].end + node.lag)
 

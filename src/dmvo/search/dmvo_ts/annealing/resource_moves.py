@@ -32,7 +32,7 @@ _FURTHEST_LOAD = 24
 def reassign_holders(
     net: Network, shop: Shop, rules: Rules, resources: Any, state: State, operation: int
 ) -> int:
-    """It keeps its machine, and takes another operator or tool if there is one."""
+    """Give the operation another operator or tool, if there is one, on the same machine."""
     node, count = net.nodes[operation], len(net.order)
     add_stage(state, 0, operation, node.option, FOLLOW)
     need = resources.needs[node.option]
@@ -148,7 +148,7 @@ def _member(resources: Any, rng: Array, group: int, avoided: int) -> int:
 
 @inlined
 def form_load(net: Network, resources: Any, state: State, operation: int) -> int:
-    """It goes to a nearby load of its kind, or its whole load goes before the one before."""
+    """Move the operation to a nearby load of its kind, or its whole load one place earlier."""
     nodes, count, node = net.nodes, len(net.order), net.nodes[operation]
     own = _leader(net, operation)
     if percent(state.rng, _WHOLE_LOAD):

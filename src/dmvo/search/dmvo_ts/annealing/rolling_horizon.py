@@ -47,7 +47,7 @@ class RollingHorizon:
         self._best: Individual | None = None
 
     def results(self) -> Iterator[SearchResult]:
-        """Of whole schedules, each as soon as it is there."""
+        """Yield results for whole schedules, each as soon as it is there."""
         run, limit = self._run, self._generations.iteration_limit
         yield from self._measured(1, lambda rng: run.initial or self._constructed(rng, 0))
         tries = min(_MOST_TRIES, 1 + 2 * limit // len(run.shop.chain)) if limit else _MOST_TRIES

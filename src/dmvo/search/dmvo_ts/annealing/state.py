@@ -1,4 +1,4 @@
-"""What an annealing keeps beside its network."""
+"""An annealing's state beside its network: the move being tried, and the best solution."""
 
 from typing import NamedTuple
 
@@ -95,7 +95,7 @@ def best_in(state: State) -> Solution:
 
 @inlined
 def add_stage(state: State, place: int, operation: int, option: int, pred: int) -> int:
-    """It keeps its operator and tool. Returns the number of stages."""
+    """Add a stage to the move, with the same operator and tool. Returns the number of stages."""
     stage = state.stages[place]
     stage.operation, stage.option, stage.pred = operation, option, pred
     state.hold_stages[place, OPERATOR].pred = state.hold_stages[place, TOOL].pred = FOLLOW

@@ -1,4 +1,4 @@
-"""Times after a move, worked out only as far as it takes to see that the move is too bad.
+"""Updates start times after a move, and stops as soon as the move proves too bad.
 
 Every job's cost flows back along the operations that hold the job up. An operation that is
 delayed by more than what held it up adds its flow times the difference. Past the moved

@@ -1,4 +1,4 @@
-"""The tabu search for fronts. It passes its caps at a price, and offers all that it meets."""
+"""The tabu search for fronts: it may exceed its caps at a penalty, and archives its finds."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Caps on what the machines alone decide, and the prices of passing them.
+"""Upper limits on the objectives that depend only on the choice of machines, with penalties.
 
 The cost of a solution is its workload, or its energy without that of idling.
 """

@@ -6,7 +6,16 @@ from functools import cached_property
 
 import numpy as np
 
-from dmvo.problem.arrays.shop import Array, Solution, cheapest_options
+from dmvo.problem.arrays.shop import (
+    INDEX,
+    Array,
+    Shop,
+    Solution,
+    cheapest_options,
+    least,
+    offsets,
+    owners,
+)
 from dmvo.search.construction.plain_shops import in_flow_order, random_dispatch
 from dmvo.search.construction.simulation import tuned_start
 from dmvo.search.core.decoder import decoded
@@ -24,7 +33,6 @@ from dmvo.search.dmvo_ts.tabu.state import new_state
 from dmvo.search.dmvo_ts.tabu.tabu_search import tabu_search
 from dmvo.search.dmvo_ts.tabu.tabu_settings import SettingsChooser
 from dmvo.search.dmvo_ts.tabu.window import random_window
-from dmvo.search.dmvo_ts.tabu.zero_durations import WithoutZeroDurations
 
 # From this many operations on, a shop is searched in windows.
 _LARGE = 2500
@@ -42,7 +50,7 @@ class TabuSearch:
     evaluations_per_iteration = 1
 
     def __init__(self, run: Run, parameters: TabuParameters) -> None:
-        nonzero = WithoutZeroDurations(run.shop)
+        nonzero = _WithoutZeroDurations(run.shop)
         self._run, self._parameters, self._shop = run, parameters, nonzero.shop
         self._nonzero, self._is_large = nonzero, len(nonzero.shop.chain) >= _LARGE
         self._chooser = SettingsChooser(nonzero.shop, parameters.workload_weight)
@@ -175,3 +183,37 @@ def _individual_in(graph: Graph) -> Individual:
 
 def _makespan(graph: Graph) -> int:
     return int(graph.nodes["end"].max())
+
+
+class _WithoutZeroDurations:
+    """The shop without the operations that can take no time, as they wait for nothing."""
+
+    def __init__(self, whole: Shop) -> None:
+        self._whole = whole
+        self._kept = least(whole, whole.duration) > 0
+        self._options = np.flatnonzero(self._kept[owners(whole)])
+        _, job, lengths = np.unique(
+            whole.chain[self._kept], return_inverse=True, return_counts=True
+        )
+        self.shop = Shop(
+            first_operation=offsets(lengths),
+            chain=job.astype(INDEX),
+            first_option=offsets(np.diff(whole.first_option)[self._kept]),
+            machine=whole.machine[self._options],
+            duration=whole.duration[self._options],
+            machine_count=whole.machine_count,
+        )
+
+    def narrowed(self, solution: Solution) -> Solution:
+        options = np.searchsorted(self._options, solution.options[self._kept])
+        order = (np.cumsum(self._kept) - 1)[solution.order[self._kept[solution.order]]]
+        return Solution(options.astype(INDEX), order.astype(INDEX))
+
+    def widened(self, solution: Solution) -> Solution:
+        options = cheapest_options(self._whole, self._whole.duration)
+        options[self._kept] = self._options[solution.options]
+        # One that was left out comes right after the operation before it in its job.
+        ranks = np.concatenate(([-1], np.argsort(solution.order)))[np.cumsum(self._kept)]
+        before_job = np.concatenate(([0], np.cumsum(self._kept)))[self._whole.first_operation]
+        ranks[np.cumsum(self._kept) == before_job[self._whole.chain]] = -1
+        return Solution(options, np.argsort(ranks, kind="stable").astype(INDEX))

@@ -1,4 +1,4 @@
-"""How the tabu search goes about a shop. Where no one setting suits all, each search draws one."""
+"""Chooses tabu tenures, restarts and weights for a shop. Some are drawn anew for each search."""
 
 from dmvo.problem.arrays.shop import Array, Shop, least, owners
 from dmvo.search.core.rng import any_of

@@ -108,7 +108,7 @@ class ShopModel:
 
 
 def retimed(packing: Packing, modes: Sequence[Mode], spans: Sequence[tuple[int, int]]) -> Schedule:
-    """With the orders and the loads of these starts and ends, which need not keep every rule."""
+    """An exact schedule with the orders and loads of these spans, which may break some rules."""
     instance, timetable = packing.instance, Timetable(packing.instance, packing.commitments)
     loads, free = defaultdict(list), defaultdict[Any, Time](int)
     for operation, mode in enumerate(modes):

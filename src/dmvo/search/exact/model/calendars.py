@@ -81,7 +81,7 @@ class _Clocks:
         return self._readings[key]
 
     def tie(self) -> None:
-        """To the real times. An end may lie at the start of a window, but a start may not."""
+        """Tie the clocks to real times. An end may lie at a window's start, but a start may not."""
         operations, cp = self._operations, self._operations.cp
         for (calendar, moment), uptime in self._readings.items():
             operations.check(3 * len(calendar.down))

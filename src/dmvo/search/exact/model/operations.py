@@ -24,7 +24,7 @@ class Abandoned(Exception):
 
 
 def require_room(packing: Packing) -> None:
-    """Before any work is spent on a model."""
+    """Refuse a shop whose model would be too large, before any work is spent on it."""
     if _LEAST_PER_MODE * packing.mode_count > MAX_CONSTRAINTS:
         raise OverflowError(f"its model would have over {MAX_CONSTRAINTS:,} constraints")
 
