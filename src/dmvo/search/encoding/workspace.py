@@ -127,7 +127,7 @@ def emptied(run: Run, work: Workspace) -> Workspace:
     return work._replace(pareto=work.pareto._replace(finds=finds_for(run, run.archive.values)))
 
 
-@kernel
+@inlined
 def evaluate_candidate(work: Workspace) -> float:
     """Decode `work.ms` and `work.os`, and return the cost."""
     count_evaluation(work)
