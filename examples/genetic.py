@@ -8,7 +8,7 @@ import numpy as np
 from dmvo import toolkit
 
 
-def genetic(instance, seed, population=200, mutation=0.5, generations=1350):
+def genetic(instance, seed, population=100, mutation=0.5, generations=2700):
     """`generations` applies where the study has no budget."""
     rng = np.random.default_rng(seed)
     with toolkit.Evaluator(instance, seed) as evaluator:

@@ -3,10 +3,12 @@ import sys
 from itertools import pairwise
 
 import pytest
+from shops import random_crewed_shop
 from support import brute_force, random_instance
 
-from dmvo import DmvoError, Instance, check, solve
+from dmvo import DmvoError, Instance, check, solve, solve_front, toolkit
 from dmvo.catalogue.catalog import GENERATED
+from dmvo.problem.measures import measure
 from dmvo.search.algorithms import ALGORITHMS
 
 # Without a budget, dispatch is no search.
@@ -98,3 +100,31 @@ print([name for name in ("mlflow", "snakemake", "matplotlib", "pandas") if name 
 def test_parameters_that_are_no_dict_are_refused():
     with pytest.raises(DmvoError, match="parameters must be a dict"):
         solve(Instance([[{1: 1}]]), parameters=["population=3"])
+
+
+# The others evaluate through the same kernel, and each would take long to compile.
+@pytest.mark.slow
+@pytest.mark.parametrize("algorithm", ["dmvo", "ga-ts"])
+def test_searches_by_the_decoder_keep_operators_tools_and_loads(algorithm):
+    for seed in range(12):
+        shop = random_crewed_shop(seed, operations=12)
+        result = solve(shop, algorithm, objective="flow_time", evaluations=400)
+        assert check(shop, result.schedule) == []
+        assert result.value == result.trace[-2].value, "the search saw what the checker sees"
+
+
+@pytest.mark.slow
+def test_so_do_fronts_and_the_evaluator():
+    names = "makespan", "flow_time"
+    for seed in range(12):
+        shop = random_crewed_shop(seed, operations=12)
+        front = solve_front(shop, names, "nsga2", evaluations=300)
+        traced = {arrival.values for arrival in front.trace if arrival.seconds < front.seconds}
+        for objectives, schedule in front:
+            assert check(shop, schedule) == []
+            assert tuple(objectives.values()) in traced, "the search saw what the checker sees"
+        evaluator = toolkit.Evaluator(shop, objective="flow_time")
+        for ms, os in zip(*toolkit.random_start(evaluator.work, 5), strict=True):
+            schedule = evaluator.schedule(ms, os)
+            assert check(shop, schedule) == []
+            assert evaluator(ms, os) == float(measure(shop, schedule)["flow_time"])

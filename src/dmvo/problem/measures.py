@@ -1,6 +1,6 @@
 """What can be minimised. Each measure is defined here, once, with its value for a schedule."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from decimal import localcontext
 from typing import Literal
@@ -88,15 +88,15 @@ MEASURES = {
 }
 
 
-def measure(instance: Instance, schedule: Schedule) -> dict[str, Time]:
-    """The value of every measure that applies to the shop, for a feasible schedule."""
+def measure(
+    instance: Instance, schedule: Schedule, names: Iterable[str] | None = None
+) -> dict[str, Time]:
+    """For a feasible schedule, the named measures, or all that apply to the shop."""
     outcome = Outcome(instance, schedule)
+    if names is None:
+        names = [name for name, one in MEASURES.items() if one.applies_to(instance)]
     with localcontext(ROOMY):
-        return {
-            name: tidy(one.value(outcome))
-            for name, one in MEASURES.items()
-            if one.applies_to(instance)
-        }
+        return {name: tidy(MEASURES[name].value(outcome)) for name in names}
 
 
 def unit_of(instance: Instance, name: str) -> str:

@@ -1,6 +1,8 @@
 """Makes a checked `Result` or `Front` of what a run has found."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import gc
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -94,14 +96,26 @@ def as_front(
     if not isinstance(schedules, Iterable):
         raise DmvoError(f"a front is a list of schedules, not {shorten(schedules)}")
     points = []
-    for one in schedules:
-        rows = one.schedule if isinstance(one, Result | Tradeoff) else one
-        schedule = feasible(instance, rows, title)
-        measured = measure(instance, schedule)
-        points.append(Tradeoff({name: measured[name] for name in objectives}, schedule))
+    with _without_cycle_collection():
+        for one in schedules:
+            rows = one.schedule if isinstance(one, Result | Tradeoff) else one
+            schedule = feasible(instance, rows, title)
+            points.append(Tradeoff(measure(instance, schedule, objectives), schedule))
     if not points:
         raise DmvoError("a front needs at least one schedule")
     return tuple(points[place] for place in undominated([_values(point) for point in points]))
+
+
+@contextmanager
+def _without_cycle_collection() -> Iterator[None]:
+    """On a large front, its passes over all the tasks would take a third of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _trace(run: Run, points: Sequence[Tradeoff], seconds: float) -> tuple[Arrival, ...]:

@@ -136,7 +136,7 @@ def solve_front(
     for point in given:
         solution = packing.encode(point.schedule)
         # Without needless delay, it may be better than it was given.
-        measured = measure(instance, packing.schedule(solution))
+        measured = measure(instance, packing.schedule(solution), names)
         run.offer([measured[name] // packing.units.measures[name] for name in names], solution)
 
     def show() -> None:
