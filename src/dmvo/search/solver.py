@@ -84,8 +84,8 @@ def solve(
     check_arguments(instance, seed, parameters)
     budget = {"time_limit": time_limit, "iterations": iterations, "evaluations": evaluations}
     settings = _settings(algorithm, parameters, front=False, workers=workers, **budget)
-    aim = parse_objective(objective)
-    aim.require_data(instance)
+    parsed = parse_objective(objective)
+    parsed.require_data(instance)
     request = Request(initial, now, fixed, actuals, freeze, just_in_time)
     if request.is_replanning(instance):
 
@@ -94,12 +94,12 @@ def solve(
         ) -> Result:
             return search(packing, algorithm, settings, int(seed), start, shown)
 
-        return replan(instance, aim, settings, searching, request, progress)
+        return replan(instance, parsed, settings, searching, request, progress)
     margin = request.margin(instance)
     # Without now, all is planned anew, so no row is excused as the past.
     rows = list(initial) if isinstance(initial, Plan) else initial
     given = None if rows is None else feasible(instance, rows, "The initial schedule")
-    found = search(Packing(instance, aim), algorithm, settings, int(seed), given, progress)
+    found = search(Packing(instance, parsed), algorithm, settings, int(seed), given, progress)
     return postponed(found, margin)
 
 
@@ -127,11 +127,11 @@ def solve_front(
     names = parse_front(objectives)
     budget = {"time_limit": time_limit, "iterations": iterations, "evaluations": evaluations}
     settings = _settings(algorithm, parameters, front=True, workers=workers, **budget)
-    aim = parse_objective(names)
-    aim.require_data(instance)
+    parsed = parse_objective(names)
+    parsed.require_data(instance)
     given = () if initial is None else as_front(instance, names, initial, "The initial schedule")
 
-    packing = Packing(instance, aim)
+    packing = Packing(instance, parsed)
     run = new_run(packing, settings, int(seed), names)
     for point in given:
         solution = packing.encode(point.schedule)

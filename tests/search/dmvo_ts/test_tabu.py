@@ -53,7 +53,9 @@ def test_after_every_move_the_graph_equals_one_built_afresh():
         for iteration in range(1, 200):
             tabu_search(graph, shop, state, iteration, 0, GO_ON)
             kinds.add(int(state.moves["kind"][0]))
-            fresh, _ = begin(shop, (graph.nodes["option"][: len(shop.chain)].copy(), graph.order))
+            fresh, _ = begin(
+                shop, Solution(graph.nodes["option"][: len(shop.chain)].copy(), graph.order)
+            )
             assert np.array_equal(graph.nodes, fresh.nodes)
             assert np.array_equal(graph.load, fresh.load)
             ranks = graph.nodes["rank"]
@@ -76,7 +78,7 @@ def test_after_every_move_the_graph_equals_one_built_afresh():
 def test_one_move_of_each_neighbourhood(jobs, order, before, after):
     packing = Packing(Instance(jobs))
     shop = packing.shop
-    graph, state = begin(shop, (shop.first_option[:-1].copy(), np.array(order, INDEX)))
+    graph, state = begin(shop, Solution(shop.first_option[:-1].copy(), np.array(order, INDEX)))
     assert packing.value(graph.nodes["end"].max()) == before
     tabu_search(graph, shop, state, 1, 0, GO_ON)
     assert packing.value(state.status["best"][0]) == after
