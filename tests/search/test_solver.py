@@ -51,6 +51,7 @@ def test_the_trace_falls_to_the_makespan(algorithm):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", SINGLE)
 def test_a_time_limit_stops_every_algorithm_and_the_initial_schedule_is_kept(algorithm):
     good = solve(HARD, iterations=20_000)
@@ -87,6 +88,7 @@ def test_bad_arguments_are_named(arguments, message):
         solve(HARD, **arguments)
 
 
+@pytest.mark.slow
 def test_solving_imports_no_heavy_library():
     program = """
 import sys, dmvo

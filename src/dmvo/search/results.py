@@ -48,7 +48,7 @@ def result_of(
     candidates = [(one, measure(instance, one)) for one in (given, *found) if one]
     schedule, measured = min(candidates, key=lambda c: (overrun(c[0]), objective.values(c[1])))
     value, *later = objective.values(measured)
-    trace = [Point(*point[:3], packing.value(point[3])) for point in run.trace]
+    trace = [Point(i, e, seconds, packing.value(count)) for i, e, seconds, count in run.trace]
     trace = [point for point in trace if point.value >= value or not run.shop.rules]
     trace.append(Point(run.iterations, run.evaluations, facts["seconds"], value))
     at_bounds = all(

@@ -1,6 +1,7 @@
 import subprocess
 import sys
 
+import pytest
 from support import environment
 
 # One small kernel stands for all, so that compiling takes a moment.
@@ -21,6 +22,7 @@ def drawn(cache, **variables):
     return done.stdout, "Compiling" in done.stderr
 
 
+@pytest.mark.slow
 def test_it_compiles_again_for_a_damaged_file_or_another_processor(tmp_path):
     numbers, compiled = drawn(tmp_path)
     assert compiled

@@ -47,6 +47,7 @@ def test_a_window_that_cannot_help_gives_way_to_the_whole_shop():
     assert 1000 in sizes(Instance([[{1: 1}]] * 999 + [[{2: 5000}]]))
 
 
+@pytest.mark.slow
 def test_a_large_shop_keeps_to_its_budget_and_improves_on_any_number_of_workers():
     instance = generate(52, 25, 50, seed=1)
     one, three = (solve(instance, iterations=20_001, workers=n) for n in (1, 3))
@@ -56,6 +57,7 @@ def test_a_large_shop_keeps_to_its_budget_and_improves_on_any_number_of_workers(
     assert one.makespan < solve(instance, iterations=1).makespan
 
 
+@pytest.mark.slow
 def test_nothing_is_compiled_once_the_clock_of_a_large_shop_runs():
     program = """
 import dmvo

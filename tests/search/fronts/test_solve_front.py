@@ -66,6 +66,7 @@ def test_the_others_find_a_tiny_front_too(algorithm):
     assert values(found) == true_front(instance, names)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES)
 @pytest.mark.parametrize("algorithm", BUDGETS)
 def test_a_front_is_checked_undominated_and_traced(algorithm, case):
@@ -87,6 +88,7 @@ def test_a_front_is_checked_undominated_and_traced(algorithm, case):
     assert list(front.to_dataframe()) == [*names, "balanced"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES)
 @pytest.mark.parametrize("algorithm", BUDGETS)
 def test_the_seed_decides_the_front_and_the_workers_do_not(algorithm, case):
@@ -100,6 +102,7 @@ def test_the_seed_decides_the_front_and_the_workers_do_not(algorithm, case):
     assert first.evaluations == again.evaluations
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", BUDGETS)
 def test_a_time_limit_stops_it_and_the_initial_front_is_kept(algorithm):
     good = solve_front(HARD, LOADS, iterations=5000)
@@ -114,6 +117,7 @@ def test_the_shortest_time_limit_still_gives_a_front(algorithm, case):
     assert len(solve_front(*CASES[case], algorithm, time_limit=0.001)) >= 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", BUDGETS)
 def test_ctrl_c_returns_the_front_so_far(algorithm):
     seen = []
@@ -127,6 +131,7 @@ def test_ctrl_c_returns_the_front_so_far(algorithm):
     assert min(values(front))[0] <= seen[0].best["makespan"]
 
 
+@pytest.mark.slow
 def test_a_capped_front_keeps_the_best_of_each_objective():
     shortest = solve(HARD, iterations=20_000)
     front = solve_front(HARD, LOADS, iterations=5000, initial=shortest, parameters={"archive": 4})

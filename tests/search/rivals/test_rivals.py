@@ -38,6 +38,7 @@ def test_tiny_wide_shops_are_solved_to_their_optimum_in_any_objective(seed):
             assert result.value == min(one[name] for one in values), (algorithm, name)
 
 
+@pytest.mark.slow
 def test_they_spend_about_as_many_evaluations_as_dmvo():
     paper = solve(HARD, "dmvo")
     for rival in (solve(HARD, algorithm) for algorithm in RIVALS):
@@ -50,6 +51,7 @@ def test_they_stop_at_a_proved_optimum(algorithm):
     assert (result.stopped_by, result.iterations) == ("lower bound", 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", RIVALS)
 def test_the_search_itself_starts_from_the_initial_schedule(algorithm):
     good = solve(HARD, "dmvo", iterations=40)

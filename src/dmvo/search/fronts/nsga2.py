@@ -77,7 +77,8 @@ class _Problem(Problem):  # type: ignore[misc]
     def _evaluate(self, rows: Array, out: dict[str, Any], *_: Any, **__: Any) -> None:
         run, work = self.run, emptied(self.run, self._work)
         out["F"] = np.empty((len(rows), len(run.objectives)))
-        evaluate_all(work, *map(_genes, np.hsplit(rows, 2)), out["F"])
+        ms, os = map(_genes, np.hsplit(rows, 2))
+        evaluate_all(work, ms, os, out["F"])
         collect(run, work)
         if run.over:
             raise BudgetSpent
