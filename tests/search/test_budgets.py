@@ -173,5 +173,8 @@ def test_a_renamed_parameter_works_under_both_names():
     )
     assert old.schedule == new.schedule != solve(PLAIN, iterations=300).schedule
     assert old.parameters["thrift"] == old.parameters["workload_weight"] == 2
-    with pytest.raises(DmvoError, match="give only one"):
-        solve(PLAIN, parameters={"thrift": 1, "workload_weight": 2})
+    assert "thrift" in old.parameters
+    assert (old.parameters.get("thrift"), old.parameters.get("thirst", 5)) == (2, 5)
+    again = solve(PLAIN, parameters={**old.parameters, "thrift": 1})
+    assert again.parameters["workload_weight"] == 1
+    assert "thrift" not in solve(PLAIN, "dmvo", iterations=1).parameters

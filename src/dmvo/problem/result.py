@@ -38,8 +38,16 @@ class Point(NamedTuple):
 
 
 class _Parameters(dict[str, Any]):
+    """Answers to a parameter's earlier name too, without listing it."""
+
     def __missing__(self, name: str) -> Any:
         return self[RENAMED[name]]
+
+    def __contains__(self, name: object) -> bool:
+        return super().__contains__(name) or super().__contains__(RENAMED.get(str(name), name))
+
+    def get(self, name: str, default: Any = None, /) -> Any:
+        return self[name] if name in self else default  # noqa: SIM401
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -28,11 +28,9 @@ class Parameters:
     def changed(self, changes: Mapping[str, Any]) -> Self:
         """A copy with the user's values, each checked."""
         fields = {field.name: field for field in dataclasses.fields(self)}
-        for old in changes.keys() & RENAMED.keys():
-            if RENAMED[old] in changes:
-                raise DmvoError(f"{old} is the earlier name of {RENAMED[old]}: give only one.")
-            if RENAMED[old] in fields:
-                changes = {RENAMED.get(name, name): value for name, value in changes.items()}
+        renamed = {old: new for old, new in RENAMED.items() if new in fields}
+        # Of two names the later wins, as `{**result.parameters, "thrift": 1}` expects.
+        changes = {renamed.get(name, name): value for name, value in changes.items()}
         for name in changes.keys() - fields.keys():
             raise unknown("parameter", name, fields)
         checked = {name: _checked(fields[name], value) for name, value in changes.items()}
