@@ -218,3 +218,9 @@ def test_the_examples_spend_the_budget_of_a_study_and_improve(name):
     assert meter.evaluations == result.evaluations == 20_001
     assert result.makespan < min(point.value for point in result.trace if point.evaluations <= 200)
     assert meter.schedules == [result.schedule]
+
+
+@pytest.mark.parametrize("part", ["mixed_start", "random_start", "better_white_holes"])
+def test_a_part_says_what_it_takes_first(part):
+    with pytest.raises(DmvoError, match=r"takes `evaluator\.work` first, not this Evaluator"):
+        getattr(toolkit, part)(toolkit.Evaluator.__new__(toolkit.Evaluator), 3)

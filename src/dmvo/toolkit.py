@@ -79,6 +79,7 @@ def random_start(work: Workspace, size: int) -> tuple[Array, Array]:
 
 
 def _start(work: Workspace, size: int, mixed: bool) -> tuple[Array, Array]:
+    _require_work(work)
     if not isinstance(size, numbers.Integral) or size < 1:
         raise DmvoError(f"size must be a whole number of at least 1, not {shorten(size)}")
     return checked_vectors(work.shop, *first_vectors(work, size, mixed))
@@ -86,12 +87,19 @@ def _start(work: Workspace, size: int, mixed: bool) -> tuple[Array, Array]:
 
 def better_white_holes(work: Workspace, costs: Array) -> Array:
     """For each member, the index of a random better one (section 3.3)."""
+    _require_work(work)
     return selection.among_the_better(_checked_costs(costs), work.rng)
 
 
 def roulette_white_holes(work: Workspace, costs: Array) -> Array:
     """For each member, an index that is drawn in proportion to 1 / cost."""
+    _require_work(work)
     return selection.by_roulette(_checked_costs(costs), work.rng)
+
+
+def _require_work(work: object) -> None:
+    if not isinstance(work, Workspace):
+        raise DmvoError(f"A part takes `evaluator.work` first, not this {type(work).__name__}.")
 
 
 def _checked_costs(costs: Array) -> Array:
