@@ -1,11 +1,14 @@
 """Programs as algorithms."""
 
+from types import SimpleNamespace
+
 import psutil
 import pytest
 from support import INPUTS, ROOT, Project, plan
 
 import dmvo
 from dmvo.experiment.commands import _parsed
+from dmvo.experiment.plan import with_grace
 from dmvo.experiment.records import why_not_comparable
 
 pytestmark = pytest.mark.slow
@@ -97,6 +100,23 @@ def test_a_rebuilt_program_or_new_input_is_run_again(tmp_path, write):
     for name, content in ("weights.bin", "22"), ("my solver.py", PROGRAM + "pass"):
         write(name, content)
         assert project.solve() == ["mine 1"]
+
+
+def test_what_a_python_script_imports_counts_as_its_input(tmp_path, write):
+    def hash_with(script, moves):
+        write("solver.py", script)
+        write("moves.py", moves)
+        entry = {"name": "mine", "command": ["{python}", f"{tmp_path}/solver.py", "{instance}"]}
+        return plan(algorithms=[entry]).algorithms[0].source_hash
+
+    assert hash_with("import moves", "n = 1") != hash_with("import moves", "n = 22")
+    assert hash_with("print 'Python 2'", "n = 1") == hash_with("print 'Python 2'", "n = 22")
+
+
+def test_one_that_is_stopped_in_time_has_not_exceeded_the_budget():
+    recorded = round(with_grace(10 / 3), 6)
+    record = SimpleNamespace(budget={"seconds": 10 / 3}, seconds=recorded)
+    assert why_not_comparable(SimpleNamespace(name="mine"), [record], "seconds") is None
 
 
 @pytest.mark.parametrize(

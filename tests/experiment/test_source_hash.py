@@ -114,7 +114,7 @@ def test_what_counts_in_a_function(tmp_path, monkeypatch, old, new, counts):
 
 
 def test_every_python_gives_the_same_hash():
-    assert digest(source_hash.users_code(SAMPLE.encode()))[:16] == "429dd2a46f85bcdd"
+    assert digest(source_hash.users_code(SAMPLE.encode()))[:16] == "4ba19ffa483fb1e4"
 
 
 def test_a_users_comments_do_not_count_but_inputs_do(write, tmp_path, monkeypatch):
@@ -131,3 +131,32 @@ def test_a_users_comments_do_not_count_but_inputs_do(write, tmp_path, monkeypatc
     assert hash_with(f"# Mine.\n{source}".replace("\n", "\r\n"), "1") == before
     assert hash_with(source.replace("max(", "min("), "1") != before
     assert hash_with(source, "22") != before
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "counts"),
+    [
+        ("Found(best)", "Found(last)", True),
+        ("Found(best)", "Stuck(best)", True),
+        ("Found(best=best)", "Found(best=last)", True),
+        ("Error('odd')", "Error(f'{size} is odd')", False),
+        ("Error('too few: ' + size)", "Error('not enough: ' + size)", False),
+    ],
+)
+def test_what_a_users_exception_carries_counts_but_not_its_message(old, new, counts):
+    before, after = (source_hash.users_code(f"raise {one}".encode()) for one in (old, new))
+    assert (before != after) == counts
+
+
+@pytest.mark.parametrize("pattern", ["weights", "weights/*/model.pt"])
+def test_inputs_that_trade_folders_count(write, tmp_path, monkeypatch, pattern):
+    monkeypatch.chdir(tmp_path)
+
+    def hash_with(**weights):
+        for folder, content in weights.items():
+            (tmp_path / "weights" / folder).mkdir(parents=True, exist_ok=True)
+            write(f"weights/{folder}/model.pt", content)
+        entry = {"name": "mine", "command": "{python} {instance}", "inputs": [pattern]}
+        return plan(algorithms=[entry]).algorithms[0].source_hash
+
+    assert hash_with(small="1", large="22") != hash_with(small="22", large="1")

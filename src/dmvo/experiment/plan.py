@@ -32,7 +32,8 @@ def slug(name: str) -> str:
 
 def with_grace(seconds: float) -> float:
     """What a run with this budget may take, since it must also start and hand in its schedule."""
-    return 1.1 * seconds + 1
+    # Rounded as records are, so that a program that is stopped then has not exceeded it.
+    return round(1.1 * seconds + 1, 6)
 
 
 @dataclass(frozen=True)

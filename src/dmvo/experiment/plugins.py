@@ -6,9 +6,11 @@ import hashlib
 import importlib
 import inspect
 import json
+import os
 import re
 import sys
 from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from enum import Enum
 from functools import cache
@@ -100,6 +102,7 @@ def hashed(algorithm: PlannedAlgorithm, goal: Goal) -> PlannedAlgorithm:
     code = set() if algorithm.command else _code_files(algorithm.name)
     python = {path: path.read_bytes() for path in code if path.suffix == ".py"}
     others = [(path.name, _file_hash(path)) for path in own_files(algorithm) if path not in python]
+    others += (one for pattern in algorithm.inputs for one in _in_subfolders(_input_files(pattern)))
     own = digest([algorithm.command, sorted(map(users_code, python.values())), sorted(others)])[:16]
     toolkit = toolkit_hash(python.values()) if python else None
     return replace(
@@ -108,6 +111,14 @@ def hashed(algorithm: PlannedAlgorithm, goal: Goal) -> PlannedAlgorithm:
         own_hash=own,
         earlier_own_hash=_earlier_hash(code) if code and not algorithm.inputs else None,
     )
+
+
+def _in_subfolders(files: list[Path]) -> Iterator[tuple[str, str]]:
+    """With the folder that each is in: a/model.pt and b/model.pt may trade places."""
+    top = Path(os.path.commonpath([file.parent for file in files]))
+    for file in files:
+        if file.parent != top:
+            yield file.relative_to(top).as_posix(), _file_hash(file)
 
 
 def _earlier_hash(code: set[Path]) -> str:
@@ -120,9 +131,7 @@ def own_files(algorithm: PlannedAlgorithm) -> list[Path]:
     """The user's files behind an algorithm: its code, what that imports, and its inputs."""
     if algorithm.origin != "user":
         return []
-    code = (
-        commands.files_of(algorithm.command) if algorithm.command else _code_files(algorithm.name)
-    )
+    code = _program_files(algorithm.command) if algorithm.command else _code_files(algorithm.name)
     inputs = (file for pattern in algorithm.inputs for file in _input_files(pattern))
     return sorted({path.resolve() for path in (*code, *inputs)})
 
@@ -157,7 +166,21 @@ def _code_files(name: str) -> set[Path]:
     file = Path(inspect.getfile(module)).resolve()
     depth = module.__name__.count(".") + (file.name == "__init__.py")
     roots = file.parents[depth], Path.cwd(), *folders
-    files = {file, *_files_of(module.__name__, roots[0])}
+    return _with_imports({file, *_files_of(module.__name__, roots[0])}, roots)
+
+
+def _program_files(words: list[str]) -> set[Path]:
+    """The files that a command names, and those that its Python scripts import from beside them."""
+    named = {path.resolve() for path in commands.files_of(words)}
+    files = set(named)
+    for script in named:
+        # It may be for another version of Python.
+        with suppress(SyntaxError):
+            files |= _with_imports({script}, [script.parent])
+    return files
+
+
+def _with_imports(files: set[Path], roots: Collection[Path]) -> set[Path]:
     unread = list(files)
     while unread:
         importer = unread.pop()

@@ -152,6 +152,10 @@ def _named_of_ours(tree: ast.Module) -> Iterator[Symbol]:
     yield from (("dmvo", name) for owner, name in attributes if owner in spellings)
 
 
+def _is_text(node: ast.expr) -> bool:
+    return isinstance(node, ast.JoinedStr) or isinstance(getattr(node, "value", None), str)
+
+
 class _Outline:
     """Writes code as text, and notes what it uses. `ast.dump` differs between Python versions."""
 
@@ -169,6 +173,10 @@ class _Outline:
                 return ""
             case str() | int():
                 return ascii(node)
+            case ast.Raise(ast.Call(kind, arguments, keywords)) if self._keeps_text:
+                # A user's code may catch it and use what it carries, as in `raise Found(best)`.
+                carried = [one for one in arguments if not _is_text(one)]
+                return f"Raise({_Outline(keeps_text=False).of([kind, *carried, *keywords])})"
             case ast.Raise(ast.Call(args=[_, *_])):
                 return "Raise"
             case ast.Constant() | ast.JoinedStr() if not is_data and self._is_message(node):
