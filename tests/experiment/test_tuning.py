@@ -8,7 +8,7 @@ import dmvo
 from dmvo import DmvoError
 from dmvo.experiment.instances import fetch_all
 from dmvo.experiment.tuning import space
-from dmvo.experiment.tuning.planning import read_outcome
+from dmvo.experiment.tuning.planning import domains, read_outcome
 from dmvo.experiment.tuning.search import tune
 
 # Its makespan grows with the distance from x = 2 and from kind = "b". `idle` has no effect.
@@ -165,3 +165,9 @@ def test_training_gets_seeds_that_the_test_has_not():
 def test_two_numbers_in_a_list_may_be_meant_as_a_range():
     with pytest.warns(UserWarning, match=r"write \{low: 4, high: 9\}"):
         tuning({"population": [4, 9]})
+
+
+@pytest.mark.parametrize("name", ["thrift", "workload_weight"])
+def test_a_fraction_is_tuned_as_one_under_either_of_its_names(name):
+    tuning = {"instances": ["tuning-short"], "parameters": {name: {"low": 0, "high": 1}}}
+    assert type(domains(plan(algorithms=["dmvo-ts"], tuning=tuning))[name].high) is float

@@ -24,6 +24,7 @@ from dmvo.experiment.upgrades import survives_upgrade
 from dmvo.io.atomic import write_atomically
 from dmvo.io.options import notify
 from dmvo.problem.errors import DmvoError, located, unknown
+from dmvo.problem.result import RENAMED
 
 OPTUNA = "optuna"
 _TRIALS, _SEEDS, _FIRST_SEED = 40, 3, 1001
@@ -121,7 +122,7 @@ def domains(plan: Plan) -> dict[str, Domain]:
     found, untuned, method = {}, untuned_of(plan).parameters, tuning_of(plan).method
     for name, given in plan.config["tuning"]["parameters"].items():
         with located(f"parameters: {name}"):
-            found[name] = domain_of(given, untuned.get(name))
+            found[name] = domain_of(given, untuned.get(name, untuned.get(RENAMED.get(name, name))))
     return dict(levels_of(found, method)) if method in ARRAYS else found
 
 
