@@ -83,6 +83,16 @@ def test_a_row_that_is_cut_off_is_named():
         _parsed(b"1 1 2 0 3\n1 2 1")
 
 
+@pytest.mark.parametrize("content", [b"Starting\n1 1 2 0 3", b"1 1 2 0 3\nmakespan: 3"])
+def test_other_output_is_told_where_to_go(content):
+    with pytest.raises(dmvo.DmvoError, match="Start any other line with #"):
+        _parsed(content)
+
+
+def test_a_first_row_may_have_a_negative_exponent():
+    assert _parsed(b"1 1 2 0 2.5e-05").makespan * 10**6 == 25
+
+
 def test_it_gets_the_budget_and_parameters_and_reports_its_count(tmp_path):
     entry, budget = {"parameters": {"mode": "count"}}, {"evaluations": "10 * jobs"}
     project = study(tmp_path, "{mode} {evaluations}{seed}", entry, budget=budget, seeds=[7])

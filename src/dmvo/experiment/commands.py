@@ -29,7 +29,9 @@ _ALWAYS_FILLED = ("instance", "file", "schedule", "seed", "objective", "python")
 _SCRIPTS = (".py", ".jar", ".jl", ".r", ".m", ".js", ".sh", ".ps1", ".bat", ".cmd", ".exe")
 _COUNT = re.compile(r"^evaluations[:= \t]+(\d+)[ \t]*\r?$\n?", re.MULTILINE | re.IGNORECASE)
 # Three names, a start and an end, and perhaps an operator and a tool.
-_BARE_ROW = re.compile(r"([\w.-]+[,\s]+){3}\d[\d.e+]*[,\s]+\d[\d.e+]*([,\s]+[\w.-]+){0,2}")
+_BARE_ROW = re.compile(r"([\w.-]+[,\s]+){3}-?\d[\d.e+-]*[,\s]+-?\d[\d.e+-]*([,\s]+[\w.-]+){0,2}")
+_ASIDE = "Start any other line with #, or print it to the standard error."
+_SHAPE = f"A schedule has a line of {' '.join(COLUMNS)} for each operation. {_ASIDE}"
 
 
 class Output(NamedTuple):
@@ -167,9 +169,14 @@ def _parsed(content: bytes) -> Schedule:
         rows = [re.split(r"[,\s]+", line.strip()) for line in lines]
         header = [*COLUMNS, *RESOURCE_COLUMNS][: len(rows[0])]
         for row in (row for row in rows if len(row) != len(header)):
-            raise DmvoError(f"the line {shorten(' '.join(row))} is not {' '.join(header)}.")
+            raise DmvoError(
+                f"the line {shorten(' '.join(row))} is not {' '.join(header)}. {_ASIDE}"
+            )
         lines = [",".join(row) for row in (header, *rows)]
-    return parse_schedule("\n".join(lines).encode(), "", ReadOptions(decimal=".")).in_own_unit()
+    try:
+        return parse_schedule("\n".join(lines).encode(), "", ReadOptions(decimal=".")).in_own_unit()
+    except DmvoError as error:
+        raise DmvoError(f"{str(error).rstrip('.')}. {_SHAPE}") from None
 
 
 def _in_own_names(instance: Instance, schedule: Schedule) -> Schedule:
