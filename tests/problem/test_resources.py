@@ -99,6 +99,21 @@ def test_the_checker_names_a_load_that_is_too_large():
     assert "the load of machine Oven at 0 has a size of 4, above its capacity of 3" in violation
 
 
+@pytest.mark.parametrize(
+    ("operator", "tool", "violations"),
+    [
+        (None, None, []),
+        ("Early", "Chuck", []),
+        (None, "Vice", ["job A operation 1 has tool Vice, but it needs none"]),
+        ("Erly", None, ["job A operation 1 has operator Erly, but on machine 1 it needs none"]),
+    ],
+)
+def test_an_operation_without_duration_names_only_its_own_resources(operator, tool, violations):
+    jobs = [Job("A", [Operation(1, {1: 0, 2: 3}, tools="Chuck")])]
+    shop = Instance(jobs, [Machine(1, operators="Early"), 2], tools=["Chuck", "Vice"])
+    assert check(shop, [("A", 1, 1, 0, 0, operator, tool)]) == violations
+
+
 def test_rows_gain_two_columns_only_in_a_shop_with_operators_or_tools():
     schedule = plan()
     assert schedule[0].row() == ("A", 1, "Lathe", 0, 7)

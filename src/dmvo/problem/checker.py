@@ -109,9 +109,12 @@ def _release(shop: Instance, job: Job, task: Task) -> Iterator[str]:
 
 
 def _resources(shop: Instance, work: _Work) -> Iterator[str]:
-    """Whether it names the operator and the tool that it needs, and no others."""
+    """Whether it names the operator and the tool that it needs, and no others.
+
+    Without duration it needs neither, but may name one of its own.
+    """
     task, title = work.task, _title(work.task)
-    if not (shop.has_resources and work.duration):
+    if not shop.has_resources:
         return
     crew, tools = list(_crew(work.step, work.machine)), work.step.tools
     where = f" on machine {task.machine}"
@@ -120,12 +123,11 @@ def _resources(shop: Instance, work: _Work) -> Iterator[str]:
         ("tool", task.tool, tools, ""),
     ):
         choice = ", ".join(map(str, needed[:8])) + ", …" * (len(needed) > 8)
-        if name is None and needed:
-            yield f"{title} has no {kind}, but{place} it needs one of {choice}"
-        elif name is not None and not needed:
-            yield f"{title} has {kind} {name}, but{place} it needs none"
+        need = f"one of {choice}" if needed and work.duration else "none"
+        if name is None and needed and work.duration:
+            yield f"{title} has no {kind}, but{place} it needs {need}"
         elif name is not None and str(name) not in map(str, needed):
-            yield f"{title} has {kind} {name}, but{place} it needs one of {choice}"
+            yield f"{title} has {kind} {name}, but{place} it needs {need}"
 
 
 def _duration(shop: Instance, work: _Work) -> Iterator[str]:

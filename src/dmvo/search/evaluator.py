@@ -376,6 +376,12 @@ def decode(instance: Instance, machines: Sequence[Name], sequence: Iterable[Name
     for (job, step), machine in zip(steps, machines, strict=True):
         if machine not in step.options:
             raise DmvoError(f"job {job.name} operation {step.name} cannot run on {machine!r}")
+        capacity = instance.machine(machine).capacity
+        if capacity and job.size > capacity and step.options[machine]:
+            raise DmvoError(
+                f"job {job.name} operation {step.name} cannot run on {machine!r}: its size of "
+                f"{job.size} exceeds the capacity of {capacity}"
+            )
     sequence = list(sequence)
     given, wanted = Counter(sequence), Counter(job.name for job, _ in steps)
     for name in (given - wanted) + (wanted - given):

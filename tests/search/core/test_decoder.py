@@ -1,7 +1,7 @@
 import pytest
 from support import random_encoding, random_instance, slow_decode
 
-from dmvo import DmvoError, Instance, check, decode, solve
+from dmvo import DmvoError, Instance, Job, Machine, check, decode, solve
 
 
 def assert_active(schedule):
@@ -50,3 +50,10 @@ def test_a_later_entry_fills_an_earlier_gap():
 def test_a_bad_encoding_is_refused(machines, sequence, message):
     with pytest.raises(DmvoError, match=message):
         decode(Instance([[{1: 4}, {2: 2}]]), machines, sequence)
+
+
+def test_an_oven_that_is_too_small_is_refused():
+    ovens = [Machine("Small", capacity=2), Machine("Large", capacity=4)]
+    shop = Instance([Job("Frame", [{"Small": 5, "Large": 6}], size=3)], ovens)
+    with pytest.raises(DmvoError, match="on 'Small': its size of 3 exceeds the capacity of 2"):
+        decode(shop, ["Small"], ["Frame"])

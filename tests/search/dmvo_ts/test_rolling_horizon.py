@@ -48,6 +48,16 @@ def test_a_window_has_the_times_that_the_whole_shop_gives_it(instance):
     assert [task.end for task in schedule] == ends.tolist()
 
 
+@pytest.mark.parametrize("objective", ["makespan", "late_jobs"])
+def test_a_shop_whose_only_times_are_transport_has_prices(objective):
+    jobs = [Job(name, [{1: 0}, {2: 0}], due=name) for name in range(5)]
+    shop = Packing(Instance(jobs, transport={(1, 2): 3}), parse_objective(objective)).shop
+    weights, rng = shop.rules.objective_weights[0], new_rng(0)
+    start = GreedyInsertion(shop, shop.rules).construct(rng, 1, bool)
+    net, _ = annealed(shop, start, uncapped(weights), (0, 0), 0, rng, GO)
+    assert (Horizon(shop, net, weights).prices > 0).all()
+
+
 def test_a_heavy_order_goes_first_and_takes_its_part_along():
     jobs = [
         Job("light", [{1: 5}], due=0),

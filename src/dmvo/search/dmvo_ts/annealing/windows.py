@@ -82,7 +82,8 @@ class Horizon:
         left = (np.cumsum(np.bincount(job, time))[job] - np.cumsum(time)) * ~rules.steps["last"]
         jobs = rules.jobs
         past = np.maximum(net.completions - jobs["due"], 0)
-        by_due = weights[TARDINESS] + weights[LATE_JOBS] / np.maximum(past, self._fastest.mean())
+        typical = max(self._fastest.mean(), 1)
+        by_due = weights[TARDINESS] + weights[LATE_JOBS] / np.maximum(past, typical)
         self._due = jobs["due"][job] - left.astype(np.int64)
         self._by_due = (by_due * jobs["weight"])[job]
         self._by_end = (weights[FLOW_TIME] * jobs["weight"])[job]
