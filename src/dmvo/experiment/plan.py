@@ -56,7 +56,7 @@ class Goal:
 
     @cached_property
     def objective(self) -> Objective:
-        """That of a front has a level for each of its measures."""
+        """The parsed objective. For a front, it has a level for each measure."""
         return parse_objective(self.text)
 
     @property
@@ -65,7 +65,7 @@ class Goal:
 
     @property
     def stated(self) -> dict[str, str]:
-        """As a config's key. The default is left unsaid, so its studies keep their hashes."""
+        """The goal as a config's key. The default is left out, so old studies keep their hashes."""
         return {} if self == Goal() else {"front" if self.is_front else "objective": self.text}
 
 
@@ -313,7 +313,7 @@ class Plan:
 
     @property
     def every_instance(self) -> list[PlannedInstance]:
-        """With those that only the tuning uses."""
+        """The experiment's instances, and those that only the tuning uses."""
         return self.instances + (self.tuning.instances if self.tuning else [])
 
     @property

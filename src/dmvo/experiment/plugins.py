@@ -94,7 +94,7 @@ def _recorded(default: Any) -> Any:
 
 
 def hashed(algorithm: PlannedAlgorithm, goal: Goal) -> PlannedAlgorithm:
-    """With the hashes of its code and its inputs, as they are now."""
+    """The algorithm with the present hashes of its code and its inputs."""
     shared = __version__, "energy" in goal.objective.measures and function_hash(with_made_up_power)
     if algorithm.origin != "user":
         ours = built_in_hash(algorithm.name, goal.is_front)

@@ -36,7 +36,7 @@ def built_in_hash(name: str, is_front: bool) -> str:
 
 
 def toolkit_hash(sources: Iterable[bytes]) -> str:
-    """Of what a user's Python files take from dmvo. With `solve`, that is every algorithm."""
+    """A hash of what a user's files take from dmvo. With `solve`, that is every algorithm."""
     roots = [symbol for source in sources for symbol in _named_of_ours(ast.parse(source))]
     reached = _reached(roots, without=())
     if any(module == _TABLE for module, _, _ in reached):

@@ -56,7 +56,7 @@ Domain = Range | list[Any]
 
 
 def domain_of(given: Any, untuned: Any) -> Domain:
-    """From the config. `{low: 0, high: 1}` is of fractions if the untuned value is one."""
+    """The values to try. `{low: 0, high: 1}` has fractions if the untuned value is a fraction."""
     if isinstance(given, list):
         if not is_recordable(given):
             raise DmvoError("its values must be finite numbers, text, lists or mappings.")

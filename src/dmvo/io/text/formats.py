@@ -148,7 +148,7 @@ class Section(NamedTuple):
     last: int
 
     def text(self, whole: str) -> str:
-        """With empty lines before it, so that messages count lines as the file does."""
+        """Its text, after empty lines, so that messages count lines as the file does."""
         return "\n" * (self.first - 1) + "\n".join(whole.split("\n")[self.first - 1 : self.last])
 
 

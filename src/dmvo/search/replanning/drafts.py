@@ -111,7 +111,7 @@ class Drafter:
         leading: list[int],
         like: Draft | None = None,
     ) -> Draft:
-        """Those that are `leading` or fixed take their place first, with all that precede them."""
+        """A draft that places `leading` and fixed operations first, with their predecessors."""
         self._prefer(wished.options, wished.start, like)
         leads = self._with_predecessors(leading) | self._is_needed
         order = self._in_order(keys)
