@@ -16,6 +16,8 @@ import dmvo
 from dmvo.cli import app
 from dmvo.problem.progress import Actual
 
+pytestmark = pytest.mark.slow
+
 CASES = Path(__file__).parents[1] / "data" / "progress"
 with (CASES / "expected.tsv").open() as _file:
     EXPECTED = list(csv.DictReader(_file, delimiter="\t"))

@@ -17,6 +17,8 @@ from dmvo import DmvoError, read_schedule
 from dmvo.cli import app
 from dmvo.cli.display import show
 
+pytestmark = pytest.mark.slow
+
 DATA = Path(__file__).parents[1] / "data"
 OLD, CREWS = DATA / "plans-0.2.0", DATA / "shops" / "crews.json"
 QUICKLY = "--algorithm", "dmvo", "--iterations", 3

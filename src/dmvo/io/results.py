@@ -80,7 +80,8 @@ def plan_document(
             told = {key_in_json(name): getattr(actual, part) for part, name in REPORTED.items()}
             row |= {key: value for key, value in told.items() if value is not None}
     if changes:
-        facts = {**facts, "changes": _changes_document(changes, instance and instance.clock)}
+        clock = instance.clock if instance else None
+        facts = {**facts, "changes": _changes_document(changes, clock)}
     document, plan = {**facts, "schedule": rows}, dated(instance, schedule, changes)
     return _with_dates(document, plan, schedule) if plan else document
 

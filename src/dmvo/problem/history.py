@@ -95,7 +95,7 @@ def _too_soon(past: Past, row: Task, end: Time) -> Iterator[str]:
 def _differ(past: Past, one: Time, other: Time) -> bool:
     """A file may have rounded its dates to the minute."""
     clock = past.shop.clock
-    return abs(one - other) >= clock.of_seconds(60) if clock else one != other
+    return max(one - other, other - one) >= clock.of_seconds(60) if clock else one != other
 
 
 def _intrusions(past: Past, rows: Mapping[int, Task]) -> Iterator[str]:

@@ -107,7 +107,8 @@ class Instance:
         """A copy with other `jobs`, `machines` or other arguments, which keeps all else."""
         own: dict[str, Any] = {"jobs": self.jobs, "machines": self._machines.values()}
         own |= {"operators": self._operators.values(), "tools": self.tools}
-        new = type(self)(**own | {"transport": self.transport, "clock": self.clock} | parts)
+        own |= {"transport": self.transport, "clock": self.clock}
+        new = type(self)(**own | parts)
         for name, value in vars(self).items():
             if not isinstance(getattr(type(self), name, None), cached_property):
                 vars(new).setdefault(name, value)

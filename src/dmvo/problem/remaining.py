@@ -62,7 +62,7 @@ class Remaining:
 
     def _cut(self, loads: bool) -> Instance:
         shop, jobs = self.whole, self._jobs()
-        batches = defaultdict(list)
+        batches: dict[Name, list[int]] = defaultdict(list)
         for place, task in sorted(self.past.tasks.items(), key=lambda one: (one[1].start, one[0])):
             batches[task.machine] += [place] * (task.end > task.start)
         machines = []
@@ -80,14 +80,14 @@ class Remaining:
             tools[task.tool] = task
         for task in (task for tool, task in tools.items() if tool in shop.tools):
             # A tool has no calendar, so something has to hold it.
-            options, held = {_IN_USE: task.end - self.past.now}, (task.tool or "",)
-            step = Operation(task.operation, options, tools=held)
+            held = tuple(tool for tool in shop.tools if tool == task.tool)
+            step = Operation(task.operation, {_IN_USE: task.end - self.past.now}, tools=held)
             jobs.append(self._stand_in(f"{task.job} (with {task.tool})", step, self.past.now))
         if any(tool is not None for tool in tools):
             machines.append(Machine(_IN_USE, unlimited=True))
             self.is_exact &= not loads
         operators = [
-            replace(one, down=[(0, free[one.name]), *one.down]) if free[one.name] else one
+            replace(one, down=((0, free[one.name]), *one.down)) if free[one.name] else one
             for one in map(shop.operator, shop.operators)
         ]
         return shop.changed(jobs=jobs, machines=machines, operators=operators)

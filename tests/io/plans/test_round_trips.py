@@ -133,6 +133,7 @@ def test_csv_saved_without_seconds(tmp_path):
     assert dmvo.read_schedule(folder / "plan.csv", instance=result.instance) == result.schedule
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("soffice"), reason="needs LibreOffice")
 def test_files_saved_by_libreoffice(tmp_path):
     result = solved(tmp_path, AWKWARD)

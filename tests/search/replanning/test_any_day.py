@@ -135,6 +135,7 @@ def test_tiny_shops_get_their_optimum_and_nearly_always_the_least_change(algorit
 
 
 @pytest.mark.parametrize("unit", [1, Decimal("0.25"), Decimal("1.000000000000001")])
+@pytest.mark.slow
 def test_an_unchanged_shop_keeps_its_very_times_unless_there_is_a_gain(unit):
     without_gain = 0
     for seed in range(40):
@@ -155,6 +156,7 @@ def test_an_unchanged_shop_keeps_its_very_times_unless_there_is_a_gain(unit):
 
 
 @pytest.mark.parametrize("algorithm", ["dmvo-ts", "dmvo", "mvo"])
+@pytest.mark.slow
 def test_larger_shops_keep_what_has_begun(algorithm):
     for seed in range(8):
         rng = random.Random(seed)

@@ -149,6 +149,11 @@ class _PlanTable:
     def _number(self, row: Row, role: str) -> Time:
         return row.time(self._columns[role], role, self._mark)
 
+    def _pieces(self, row: Row, role: str) -> Time:
+        if (count := self._number(row, role)) < 0:
+            raise row.error(self._columns[role], f"{count} is negative")
+        return count
+
     def _name(self, row: Row, role: str) -> Name:
         found = self._names[role][self._written(row, role)]
         return unescaped(found) if self._escaped and isinstance(found, str) else found
@@ -180,8 +185,10 @@ class _PlanTable:
             self._name(row, "job"),
             self._name(row, "operation") if operation is None else operation,
             self._optional(row, "machine", self._name),
-            *(self._optional(row, role, self._time) for role in (start, end)),
-            *(self._optional(row, role, self._number) for role in (done, scrap)),
+            start=self._optional(row, start, self._time),
+            end=self._optional(row, end, self._time),
+            done=self._optional(row, done, self._pieces),
+            scrap=self._optional(row, scrap, self._pieces),
             source=f"the plan's row {row.number}",
         )
         if self._clock and actual.end is not None and self._moment(row, end).seconds is None:

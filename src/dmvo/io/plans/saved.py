@@ -142,9 +142,10 @@ def _snapped(
         span = Span(task.start, min(task.end, plan.now or 0), task.end)
         if key_of(task) not in reported:
             earliest = timetable.span(place, mode, task.start - tolerance).start
-            start = earliest if abs(earliest - task.start) < tolerance else task.start
+            start = earliest if -tolerance < earliest - task.start < tolerance else task.start
             span = earliest_span(shop, place, mode, start)._replace(start=start)
-            if rows[place] not in open_ended and abs(span.end - task.end) > tolerance:
+            is_near = -tolerance <= span.end - task.end <= tolerance
+            if not (is_near or rows[place] in open_ended):
                 span = Span(start, min(span.released, task.end), task.end)
             tasks[rows[place]] = replace(task, start=start, end=span.end)
         timetable.enter(place, mode, span)

@@ -126,17 +126,14 @@ class DatedPlan:
                 if task.operator is not None and (released := self._released(place)) > self._now:
                     own = entry | {"end": self.clock.date(released)}
                     lists["operator", task.operator].append(own)
-        # A column that is empty on every list is left out.
-        filled = {
-            heading: None
-            for heading in self._entry(0)
-            if any(entry[heading] is not None for one in lists.values() for entry in one)
-        }
         machines = [name for name in shop.machines if name not in shop.waiting]
         for kind, names in ("machine", machines), ("operator", shop.operators):
-            header = [heading for heading in filled or self._entry(0) if heading != kind]
             for name in names:
-                yield name, [header, *([one[h] for h in header] for one in lists[kind, name])]
+                entries = lists[kind, name]
+                # Without its empty columns, it prints larger.
+                filled = (h for h in self._entry(0) if any(one[h] is not None for one in entries))
+                header = [h for h in filled if h != kind] or ["start", "end", "job", "operation"]
+                yield name, [header, *([one[h] for h in header] for one in entries)]
 
     def _entry(self, place: int) -> dict[str, Any]:
         (job, _, task), unit = (one := self.outcome.placed[place]), self.clock.unit

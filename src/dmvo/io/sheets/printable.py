@@ -56,8 +56,9 @@ class PrintableBook:
             raise DmvoError(f"{len(rows):,} rows are more than a sheet holds; write CSV or JSON")
         moments = (value for row in rows for value in row if isinstance(value, datetime))
         dates = "ddd yyyy-mm-dd hh:mm" + ":ss" * any(moment.second for moment in moments)
+        forms = {datetime: dates, date: "ddd yyyy-mm-dd", time: "hh:mm"}
         for column in range(len(rows[0])):
-            texts = {dates if isinstance(r[column], date) else str(r[column]) for r in rows}
+            texts = {forms.get(type(row[column])) or str(row[column]) for row in rows}
             sheet.set_column(column, column, min(_WIDEST, max(map(cell_len, texts)) + 2))
         _lay_out(sheet, top)
         if locked:
@@ -66,8 +67,8 @@ class PrintableBook:
             last = top + len(rows) - 1, len(rows[0]) - 1
             sheet.conditional_format(top + 1, heat_from, *last, dict(_HEAT))
         if title:
+            sheet.set_row(0, 21)
             sheet.write_string(0, 0, title, self._format("title"))
-        forms = {datetime: dates, date: "ddd yyyy-mm-dd", time: "hh:mm"}
         for place, row in enumerate(rows):
             style = "header" if not place else "marked" if place in marked else "plain"
             self._write(sheet, top + place, row, style, forms)

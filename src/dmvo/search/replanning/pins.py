@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
 from dmvo.problem.checker import check
 from dmvo.problem.commitments import Commitments
@@ -187,14 +188,16 @@ def _with_modes(plan: OldPlan, modes: dict[int, Mode]) -> OldPlan:
         return plan
     steps = instance.operations
     for place, (machine, duration, operator, tool) in modes.items():
-        options = {machine: duration if operator is None else {operator: duration}}
+        options: Any = {machine: duration if operator is None else {operator: duration}}
         power = {name: kw for name, kw in (steps[place].power or {}).items() if name == machine}
         tools = () if tool is None else (tool,)
         steps[place] = replace(
             steps[place], options=options, by_operator=None, power=power, tools=tools
         )
     left = iter(steps)
-    jobs = [replace(job, operations=[next(left) for _ in job.operations]) for job in instance.jobs]
+    jobs = [
+        replace(job, operations=tuple(next(left) for _ in job.operations)) for job in instance.jobs
+    ]
     return OldPlan(instance.changed(jobs=jobs), plan.rows)
 
 
