@@ -121,7 +121,7 @@ def generate_crewed_factory(jobs: int, machines: int, operators: int, *, seed: i
     shop, rng = generate_factory(jobs, machines, seed=seed), random.Random(f"crews {seed}")
     people = [f"P{number + 1}" for number in range(operators)]
     tools = [f"T{number + 1}" for number in range(max(2, machines // 4))]
-    horizon = 8 * max(job.release for job in shop.jobs) + 4 * _DAY
+    horizon = 8 * int(max(job.release for job in shop.jobs)) + 4 * _DAY
 
     def some(names: list[str], most: int) -> tuple[str, ...]:
         return tuple(names[n] for n in _sample(rng, range(len(names)), _between(rng, 1, most)))

@@ -12,7 +12,7 @@ from dmvo.problem.names import Name, pairs_of, valid_name, valid_names
 from dmvo.problem.times import Time, amount
 
 Window = tuple[Time, Time]
-_T = TypeVar("_T", bound=Time)
+_T = TypeVar("_T", int, Time)
 
 _set = object.__setattr__
 

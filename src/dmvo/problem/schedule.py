@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 from numbers import Integral
 from operator import attrgetter
 from types import NoneType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from dmvo.problem.errors import DmvoError, shorten
 from dmvo.problem.instance import Instance, Name
@@ -130,7 +130,7 @@ def _held(name: Any) -> Name | None:
     """A data frame has NaN for a blank, and then floats for the whole numbers beside it."""
     if isinstance(name, float):
         return int(name) if name.is_integer() else None if math.isnan(name) else str(name)
-    return name if isinstance(name, str | Integral) and name != "" else None
+    return cast(Name, name) if isinstance(name, str | Integral) and name != "" else None
 
 
 def as_named_by(instance: Instance, schedule: Schedule) -> Schedule:

@@ -101,7 +101,8 @@ class Packing:
         ):
             operator, tool = map(names.get, lanes)
             is_open = (option.operators and operator is None) or (step.tools and tool is None)
-            modes.append(option.machine if is_open else Mode(*option[:2], operator, tool))
+            mode = Mode(option.machine, option.duration, operator, tool)
+            modes.append(option.machine if is_open else mode)
         return modes
 
     def options(self, machines: Iterable[Name], operators: Iterable[Name | None] = ()) -> Array:
