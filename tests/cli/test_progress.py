@@ -114,6 +114,14 @@ def test_a_planned_time_is_no_fact(end):
     assert (actual.start, actual.end) == (0, None)
 
 
+def test_dates_that_have_lost_their_format_count_and_a_total_does_not():
+    rows = [HEADER, ["SO-102", 10, "Lathe 1", 46393.25, 46393.5, 40], ["Total", *[None] * 4, 40]]
+    with pytest.warns(UserWarning, match="a spreadsheet's dates"):
+        shop = dmvo.read(save(Path("shop.xlsx"), EXAMPLE | {"Progress": rows}), start=START)
+    assert shop.clock.start == datetime(2027, 1, 6, 6)
+    assert shop.actuals == (Actual("SO-102", 10, "Lathe 1", 0, 360, 40),)
+
+
 def test_an_end_without_a_time_is_that_days_end_or_now():
     rows = [HEADER, ["SO-102", 10, "Lathe 1", "2027-01-06", "2027-01-06"]]
     rows.append(["SO-102", 20, "Mill", "2027-01-07", "2027-01-07"])

@@ -6,6 +6,7 @@ from typing import Any
 from dmvo.io.dates import Moment
 from dmvo.io.planner.orders import Order
 from dmvo.io.planner.timing import Timing
+from dmvo.io.routing.columns import TOTALS
 from dmvo.io.sheets.names import Known
 from dmvo.io.sheets.rows import Row
 from dmvo.io.sheets.table import Table
@@ -39,7 +40,9 @@ class Progress:
         if not sheet.columns.keys() & _TOLD:
             sheet.require("start")
         for row in sheet.rows:
-            if any(sheet.cell(row, role) != "" for role in _TOLD):
+            order = sheet.cell(row, "order")
+            is_a_total = str(order).casefold() in TOTALS and self._jobs.get(order) is None
+            if any(sheet.cell(row, role) != "" for role in _TOLD) and not is_a_total:
                 yield self._actual(sheet, row)
         sheet.notify_of_unused()
 

@@ -68,10 +68,7 @@ class Timing:
     def _reach_back(self, sheet: Table) -> None:
         """Work that is running needs the shifts since its start."""
         roles = [role for role in ("start", "end") if role in sheet]
-        dated = (
-            (row, role) for row in sheet.rows for role in roles if is_date(sheet.cell(row, role))
-        )
-        for moment in (self.moment(sheet, row, role) for row, role in dated):
+        for moment in (self.moment(sheet, row, role) for row in sheet.rows for role in roles):
             if isinstance(moment, Moment) and self.clock and self.start:
                 is_recent = self.start - moment.day <= _LONGEST_PAST
                 if is_recent and moment.at() < self.clock.start:
