@@ -157,6 +157,8 @@ def test_numbered_operators_survive_a_data_frame_with_blanks():
             lambda: Instance([[{1: {"A": 2}}]], [Machine(1, unlimited=True)]),
             "can have no operators",
         ),
+        (lambda: Instance([[{1: {"7": 2}}]], operators=[7]), "the operator '7' is listed as 7"),
+        (lambda: Instance([[Operation(1, {1: 2}, tools=[1, "1"])]]), "two tools are named '1'"),
         (lambda: Machine(1, capacity=0), "machine 1: a capacity must be above 0"),
         (lambda: Instance([[{1: {}}]]), "job 1, operation 1: machine 1: no operator can run"),
         (lambda: Instance([[{1: 2}]], operators=[1, "1"]), "two operators are named '1'"),

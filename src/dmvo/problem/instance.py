@@ -268,7 +268,7 @@ class Instance:
         ]
         if given is None:
             given = _listed(dict.fromkeys(name for _, names in mentions for name in names))
-        elif isinstance(given, list | tuple):
+        if isinstance(given, list | tuple):
             require_distinct(given, "tools")
         self.tools = valid_names(given, "tools")
         _require_known("tool", self.tools, mentions)
@@ -346,6 +346,8 @@ def _require_known(
     known = set(names)
     for where, mentioned in mentions:
         for name in (name for name in mentioned if name not in known):
+            for twin in (twin for twin in names if str(twin) == str(name)):
+                raise DmvoError(f"{where}: the {kind} {name!r} is listed as {twin!r}")
             hint = "" if names else f" The shop lists no {kind}s."
             raise DmvoError(f"{where}: {unknown(kind, name, map(str, names))}{hint}")
 
