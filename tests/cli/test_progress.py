@@ -122,6 +122,97 @@ def test_dates_that_have_lost_their_format_count_and_a_total_does_not():
     assert shop.actuals == (Actual("SO-102", 10, "Lathe 1", 0, 360, 40),)
 
 
+def reported(header, *rows):
+    sheets = EXAMPLE | {"Progress": [["Order", "Operation", *header], *rows]}
+    return dmvo.read(save(Path("shop.xlsx"), sheets), start=START).actuals
+
+
+@pytest.mark.parametrize("nothing", ["NULL", "\\N", "NaT", "00.00.0000", "0000-00-00 00:00:00"])
+def test_a_databases_missing_value_is_no_end(nothing):
+    found = reported(["Actual start", "Actual end"], ["SO-102", 10, START, nothing])
+    assert found == (Actual("SO-102", 10, None, 0),)
+
+
+def test_leading_zeros_do_not_lose_a_report():
+    assert reported(["Actual start"], ["SO-102", "0010", START]) == (Actual("SO-102", 10, None, 0),)
+
+
+def test_times_of_day_may_stand_beside_one_date():
+    rows = ["SO-102", 10, "2027-01-07", "22:00", "02:00"], ["SO-102", 20, "2027-01-08", "7:00"]
+    found = reported(["Date", "Start", "End"], *rows)
+    # Time 0 moves back to the first day's midnight.
+    assert [(one.start, one.end) for one in found] == [(22 * 60, 26 * 60), (31 * 60, None)]
+
+
+@pytest.mark.parametrize("heading", ["Completed (%)", "Scrap %"])
+def test_a_percentage_counts_no_pieces(heading):
+    with pytest.warns(UserWarning, match="no account of the column"):
+        found = reported(["Actual start", heading], ["SO-102", 10, START, 5])
+    assert found == (Actual("SO-102", 10, None, 0),)
+
+
+def test_an_end_alone_tells_nothing_of_the_time_taken():
+    shop = shutil.copytree(CASES / "behind", "shop")
+    Path(shop, "progress.csv").write_text("Order,Operation,Actual end\nN1,10,2027-01-11 08:00\n")
+    output = run("solve", shop, *QUICKLY, "--now", "2027-01-11 12:00").output
+    assert "1 operation done" in output
+    assert "standard time" not in output
+
+
+@pytest.mark.filterwarnings("ignore:.*no account")
+def test_the_actual_machine_wins_over_the_planned_one():
+    row = ["SO-102", 10, "Lathe 1", "Lathe 2", START]
+    assert reported(["Machine", "Actual machine", "Actual start"], row)[0].machine == "Lathe 2"
+
+
+@pytest.mark.parametrize(("heading", "word"), [("Status", "Completed"), ("Done", "x")])
+def test_a_status_tells_that_work_is_done(heading, word):
+    shop = shutil.copytree(CASES / "behind", "shop")
+    Path(shop, "progress.csv").write_text(f"Order,Operation,{heading}\nN1,10,{word}\nN1,20,no\n")
+    assert solved(shop, "--now", "2027-01-11 12:00")["end_date"] == "2027-01-11T14:20:00"
+
+
+def filled_in(headings, cells):
+    """The arguments that replan at noon from a plan with these in its first row."""
+    shop = shutil.copytree(CASES / "behind", "shop", ignore=shutil.ignore_patterns("progress.csv"))
+    run("solve", shop, *QUICKLY, "--start", "2027-01-11 06:00", "--output", "plan.csv")
+    header, first, *rest = Path("plan.csv").read_text().splitlines()
+    Path("plan.csv").write_text("\n".join([f"{header},{headings}", f"{first},{cells}", *rest]))
+    return shop, "--initial", "plan.csv", "--now", "2027-01-11 12:00"
+
+
+@pytest.mark.filterwarnings("ignore:.*(is read as the column|no account|routing does not name)")
+@pytest.mark.parametrize(
+    ("headings", "cells", "machine"),
+    [
+        ("actual_start_ts,actual_end_ts,good_qty_pcs", "2027-01-11 06:30,NULL,10", "Lathe"),
+        ("Actual start date,Actual start time,Pieces made", "2027-01-11,06:30,10", "Lathe"),
+        ("Actual machine,Actual start,Quantity done", "Mill,2027-01-11 06:30,10", "Mill"),
+    ],
+)
+def test_a_plan_takes_the_headings_that_the_sheet_takes(headings, cells, machine):
+    plan = solved(*filled_in(headings, cells))
+    assert dates(plan)["N1", 10] == ("01-11T06:30", "01-11T16:10")
+    assert plan["schedule"][0]["machine"] == machine
+
+
+def test_a_column_added_to_a_plan_is_not_left_out_in_silence():
+    with pytest.warns(UserWarning, match="no account of the column 'So far'\\."):
+        solved(*filled_in("So far,Note", "10,urgent"))
+
+
+def test_a_plan_that_a_spreadsheet_saved_has_lost_its_leading_zeros():
+    routing = "Product,Operation,Machine,Duration (min)\n007,0010,Saw,5\n007,0020,Saw,5\n"
+    Path("shop.csv").write_text(routing)
+    Path("plan.csv").write_text("job,operation,machine,start,end\n7,10,Saw,0,5\n7,20,Saw,5,10\n")
+    assert run("check", "shop.csv", "plan.csv").exit_code == 0
+
+
+def test_working_days_are_not_taken_for_days():
+    with pytest.raises(dmvo.DmvoError, match=r"--freeze: .* also days off"):
+        solved(*filled_in("Note", ""), "--freeze", "2 working days")
+
+
 def test_an_end_without_a_time_is_that_days_end_or_now():
     rows = [HEADER, ["SO-102", 10, "Lathe 1", "2027-01-06", "2027-01-06"]]
     rows.append(["SO-102", 20, "Mill", "2027-01-07", "2027-01-07"])

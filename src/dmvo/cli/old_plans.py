@@ -12,7 +12,7 @@ from dmvo.io.numerals import is_numeral, to_number
 from dmvo.io.options import ReadOptions, notify
 from dmvo.io.plans.saved import SavedPlan
 from dmvo.io.schedules import read_points
-from dmvo.io.sheets.units import parse_length
+from dmvo.io.sheets.units import parse_length, working_unit
 from dmvo.io.source import blamed_on
 from dmvo.problem.errors import DmvoError, located, shorten
 from dmvo.problem.instance import Instance, Name
@@ -91,6 +91,8 @@ def length_given(text: str, option: str, case: Situation, reading: dict[str, Any
     with located(option):
         if is_numeral(text):
             return to_number(text, mark)
+        if working_unit(text):
+            raise DmvoError("this counts all the time, also days off, so give it as in 8h or 3d")
         if (length := parse_length(text, clock.unit if clock else "s")) is None:
             raise DmvoError(f"{shorten(text)} is no length of time, such as 8h or 2d")
         if not clock:

@@ -246,6 +246,8 @@ class _Reports:
             self._note("no end", actual, "has no end, but is done, as the next operation has begun")
         elif task.end > task.start and not self.past.machine(task.machine).uptime(*task.row()[3:]):
             self._note("shift", actual, f"ran from {shop.when(task.start)}, with its machine down")
+        elif actual.start is None:
+            return
         elif standard and not standard <= work * _UNLIKELY <= standard * _UNLIKELY**2:
             took, usual = (shop.clock.span(t) if shop.clock else t for t in (work, standard))
             self._note("time", actual, f"took {took}, where its standard time is {usual}")

@@ -46,6 +46,14 @@ def test_a_centre_with_members(shop, machines):
     assert found.centres == {"Turning": ("Lathe 1", "Lathe 2")}
 
 
+@pytest.mark.parametrize("headings", [["Code", "Title"], ["wc_code", "wc_name"]])
+def test_a_centre_under_an_unknown_heading(shop, headings):
+    sheets = {"Routing": TURNING, "Work centers": [[*headings, "Count"], ["Turning", "Hall 1", 2]]}
+    sheets |= {"Shifts": SHIFTS[:2], "Downtime": [["Machine", "From", "To"]]}
+    found = shop(sheets, warns="is read as the column 'machine'|no account of the column")
+    assert list(first(found).options) == ["Turning #1", "Turning #2"]
+
+
 @pytest.mark.parametrize("heading", ["Count", "No. of machines", "Machines", "台数", "Qty"])
 def test_a_centre_with_a_count(shop, heading):
     sheets = {"Routing": TURNING, "Work centres": [["Work centre", heading], ["Turning", 2]]}

@@ -8,6 +8,7 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
+from dmvo.io.dates import is_date
 from dmvo.io.mapping import AUTO
 from dmvo.io.options import ReadOptions, listing, notify
 from dmvo.io.planner.columns import COLUMNS, kind_by_name
@@ -20,7 +21,8 @@ from dmvo.io.sheets.header import (
     notify_of_lost_columns,
 )
 from dmvo.io.sheets.headings import Columns
-from dmvo.io.sheets.rows import Row, is_numeric
+from dmvo.io.sheets.names import Known
+from dmvo.io.sheets.rows import Cell, Row, is_numeric
 from dmvo.io.sheets.table import Source, Table
 from dmvo.io.sheets.workbook import Sheet
 from dmvo.io.source import blamed_on, read_bytes, shared_code_page, to_text
@@ -174,6 +176,8 @@ def planners_table(source: Source, options: ReadOptions) -> Table:
     table = find_table(source, COLUMNS.get(source.kind, Columns({})), options)
     if source.kind == "progress":
         _release_planned_times(table)
+        if all(is_date(cell) or ":" not in str(cell) for cell in table.cells("start", "end")):
+            table.release("day")
     if source.kind != "routing":
         return table
     if "per_piece" in table and "duration" in table.guessed:
@@ -208,7 +212,7 @@ def _may_be_a_machine(table: Table, role: str) -> bool:
 
 def _is_a_plain_list(machines: Table, routing: Page) -> bool:
     """Unless another of its columns groups the machines as the routing names them."""
-    routed = {cell for row in routing.head for cell in row.cells if not is_numeric(cell)}
+    routed = _names_in(routing.head)
     groups = (machines.sample(at) for at in machines.unused() if not machines.is_unique(at))
     return machines.columns.keys() == {"machine"} and not any(map(routed.intersection, groups))
 
@@ -224,7 +228,20 @@ def _kinds(pages: list[Page], options: ReadOptions) -> list[tuple[Page, str | No
         guess = None if kind else _kind(page, options, guessing=True)
         if guess and guess not in (other for _, other in kinds):
             kinds[place] = page, guess
+    routings = (page for page, kind in kinds if kind == "routing")
+    routed = Known("machine", (str(name) for page in routings for name in _names_in(page.head)))
+    for place, (page, kind) in enumerate(kinds):
+        if not kind and kind_by_name(page.name) == "machines":
+            # Its machines may stand under a heading such as Code.
+            table = _seen_as(page, "machines", options)
+            columns = (table.sample(at) for at in table.unused())
+            if table.columns and any(map(routed.has_most, columns)):
+                kinds[place] = page, "machines"
     return kinds
+
+
+def _names_in(rows: list[Row]) -> set[Cell]:
+    return {cell for row in rows for cell in row.cells if cell != "" and not is_numeric(cell)}
 
 
 def _kind(page: Page, options: ReadOptions, guessing: bool) -> str | None:
@@ -257,7 +274,8 @@ def _kind(page: Page, options: ReadOptions, guessing: bool) -> str | None:
     elif named:
         return named
     for kind, signs in _SIGNS.items():
-        if any(roles(kind).issuperset(sign.split()) for sign in signs):
+        # A guess does not overrule the sheet's name.
+        if any(roles(kind, guessing and not named).issuperset(sign.split()) for sign in signs):
             # From, to and a time are changeovers or transport, and only a name tells which.
             return None if kind == "downtime" and "duration" in routing else kind
     return None

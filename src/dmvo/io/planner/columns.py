@@ -4,6 +4,7 @@ import re
 
 from dmvo.io.dates import WEEKDAYS
 from dmvo.io.routing.columns import (
+    ACTUAL_MACHINES,
     CENTRES,
     CHOICES,
     DURATIONS,
@@ -13,7 +14,7 @@ from dmvo.io.routing.columns import (
     ROUTING,
     TOOLS,
 )
-from dmvo.io.sheets.headings import FLAG, LENGTH, MOMENT, NUMBER, Column, Columns, Content
+from dmvo.io.sheets.headings import COUNT, FLAG, LENGTH, MOMENT, NUMBER, Column, Columns, Content
 from dmvo.io.sheets.rows import NO, YES, word_of
 from dmvo.io.sheets.units import heading_of
 
@@ -149,7 +150,7 @@ _OF_WORK = {
         several=True,
     ),
     "efficiency": Column(
-        "efficiency leistungsgrad zeitgrad effizienz 效率", NUMBER, "oee speedfactor"
+        "efficiency leistungsgrad zeitgrad effizienz 效率", NUMBER, "oee speedfactor nutzungsgrad"
     ),
     "lead_time": Column("leadtime turnaround turnaroundtime lieferzeit 外协周期", LENGTH),
     "operator": Column(f"{OPERATORS} {_SKILL}"),
@@ -194,10 +195,12 @@ _MACHINES = {
     "members": Column("members membermachines mitglieder 成员"),
     "count": Column(
         f"""{_COUNT} numberofmachines noofmachines machinecount parallelmachines parallel
-        productioncapacity anzahlmaschinen maschinenanzahl 台数 设备数量""",
+        productioncapacity anzahlmaschinen maschinenanzahl anzahleinzelkapazitäten 台数 设备数量""",
         NUMBER,
     ),
-    "capacity": Column("loadcapacity batchcapacity ovencapacity capacity kapazität 容量", None),
+    "capacity": Column(
+        "loadcapacity batchcapacity ovencapacity capacity kapazität 容量 batchsize", None
+    ),
     "unlimited": Column("unlimited outside external subcontracted fremd extern 外协 委外", FLAG),
     **_OF_WORK,
     "idle_power": Column(
@@ -275,7 +278,8 @@ _DECLARED = {
         "count": Column(f"{_HEADCOUNT} count anzahl", NUMBER),
         **_WEEKLY,
         "available": Column(
-            "available isavailable isworking verfügbar 可用",
+            """available isavailable isworking isworkday isworkingday isopen verfügbar 可用 是否可用
+            是否工作日 是否上班""",
             Content(lambda cell: word_of(cell) in (*UP, *DOWN), FLAG.trailers),
             "availability working open active status state type 状态",
         ),
@@ -298,7 +302,10 @@ _DECLARED = {
         "duration": Column(f"{_TIME} h s transport travel transfer move 运输", LENGTH),
     },
     "machines": _MACHINES,
-    "subcontractors": _MACHINES,
+    "subcontractors": {
+        **_MACHINES,
+        "machine": Column(f"{_MACHINES['machine'].headings} supplier vendor lieferant 供应商"),
+    },
     "operators": {
         "operator": Column(f"{OPERATORS} name 姓名"),
         "skills": Column(f"{_SKILL} canrun canoperate qualifiedfor {MACHINES} {CENTRES} maschinen"),
@@ -312,12 +319,17 @@ _DECLARED = {
         "operation": ROUTING.roles["operation"],
         "step": ROUTING.roles["step"],
         **_WHERE,
+        "machine": Column(
+            f"{ACTUAL_MACHINES} {_WHERE['machine'].headings}", guesses=_WHERE["machine"].guesses
+        ),
         "operator": Column(OPERATORS),
         "tool": Column(TOOLS),
+        "day": Column("date day datum tag 日期", MOMENT),
+        "status": Column("status state 状态"),
         "start": Column(f"{REPORTS['actual start']} start begin beginn 开始 开工", MOMENT),
         "end": Column(f"{REPORTS['actual end']} end finish ende 结束 完工", MOMENT),
-        "done": Column(REPORTS["quantity done"] + " done completed", NUMBER),
-        "scrap": Column(REPORTS["scrap"], NUMBER),
+        "done": Column(REPORTS["quantity done"] + " done completed", COUNT),
+        "scrap": Column(REPORTS["scrap"], COUNT),
     },
     "products": {"product": _PRODUCT, "family": _FAMILY},
     "assembly": {

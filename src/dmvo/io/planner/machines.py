@@ -123,6 +123,7 @@ class Machines:
         return None
 
     def _settle_columns(self, sheet: Table) -> None:
+        sheet.claim("machine", self.known.has_most)
         if "centre" in sheet and "count" not in sheet and sheet.heading("machine").bare[-1:] == "s":
             cells = list(sheet.cells("machine"))
             if all(is_numeric(cell) and self.known.get(cell) is None for cell in cells):

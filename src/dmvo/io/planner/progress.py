@@ -3,18 +3,23 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from dmvo.io.dates import Moment
+from dmvo.io.dates import DAY, Moment, is_date, time_of_day
+from dmvo.io.options import notify
 from dmvo.io.planner.orders import Order
 from dmvo.io.planner.timing import Timing
 from dmvo.io.routing.columns import TOTALS
-from dmvo.io.sheets.names import Known
-from dmvo.io.sheets.rows import Row
+from dmvo.io.sheets.names import Known, unpadded
+from dmvo.io.sheets.rows import YES, Row, is_numeric, word_of
 from dmvo.io.sheets.table import Table
 from dmvo.problem.instance import Instance
 from dmvo.problem.names import Name, valid_name
 from dmvo.problem.progress import Actual
+from dmvo.problem.times import Time
 
-_TOLD = "start", "end", "done", "scrap"
+_TOLD = "start", "end", "done", "scrap", "status"
+_FINISHED = """done finished complete completed closed fertig erledigt beendet abgeschlossen
+    完成 已完成 完工 已完工"""
+_RUNNING = "running started inprogress inprocess läuft inarbeit begonnen 进行中 生产中 已开工"
 
 
 class Progress:
@@ -36,6 +41,10 @@ class Progress:
 
     def read(self, sheet: Table) -> Iterator[Actual]:
         sheet.release(*({"operator", "tool"} - self._known.keys()))
+        if "status" not in sheet and sheet.holds("done") and _are_words(sheet, "done"):
+            sheet.rename("done", "status")
+        if sheet.holds("status") and not any(_status(sheet, row) for row in sheet.rows):
+            sheet.release("status")
         sheet.require("order", "step" if "step" in sheet else "operation")
         if not sheet.columns.keys() & _TOLD:
             sheet.require("start")
@@ -48,28 +57,51 @@ class Progress:
 
     def _actual(self, sheet: Table, row: Row) -> Actual:
         job = sheet.read(row, "order", lambda cell: _spelt(self._jobs, cell))
-        start, end = (self._timing.moment(sheet, row, role) for role in ("start", "end"))
+        start, end = self._moments(sheet, row)
+        done, scrap = (sheet.optional(row, role, sheet.amount) for role in ("done", "scrap"))
+        status, order = _status(sheet, row), self._orders.get(job)
+        if status == "done" and end is None and order:
+            done = max(done or 0, order.quantity - (scrap or 0))
+        elif status == "running" and start is None and not done:
+            notify(f"{sheet.prefix}work that is running counts only with a start or with pieces.")
         held: dict[str, Any] = {kind: self._resource(sheet, row, kind) for kind in self._known}
         return Actual(
             job,
-            self._operation(sheet, row, self._orders.get(job)),
+            self._operation(sheet, row, order),
             start=None if start is None else self._timing.time(start),
             end=None if end is None else self._timing.time(end, ends=True),
-            done=sheet.optional(row, "done", sheet.amount),
-            scrap=sheet.optional(row, "scrap", sheet.amount),
+            done=done,
+            scrap=scrap,
             source=f"{sheet.prefix}row {row.number}",
             ends_by=isinstance(end, Moment) and end.seconds is None,
             **held,
         )
+
+    def _moments(self, sheet: Table, row: Row) -> tuple[Moment | Time | None, Moment | Time | None]:
+        """Beside a date, start and end may be times of day, which may span midnight."""
+        day = self._timing.moment(sheet, row, "day")
+
+        def moment(role: str, earliest: int = 0) -> Moment | Time | None:
+            cell = sheet.cell(row, role)
+            if not isinstance(day, Moment) or cell == "" or is_date(cell):
+                return self._timing.moment(sheet, row, role)
+            seconds = sheet.read(row, role, lambda cell: time_of_day(str(cell)))
+            return Moment(day.day, seconds + DAY * (seconds < earliest))
+
+        start = moment("start")
+        return start, moment("end", (start.seconds or 0) if isinstance(start, Moment) else 0)
 
     def _operation(self, sheet: Table, row: Row, order: Order | None) -> Name:
         """By its name or by its step, of which the routing may have both."""
         named, step = sheet.cell(row, "operation"), sheet.cell(row, "step")
         stages = order.stages if order else []
         names = Known("operation", (stage.name for stage in stages))
-        steps = {str(self._routing.cell(one.rows[0], "step")): one.name for one in reversed(stages)}
+        steps = {
+            unpadded(self._routing.cell(one.rows[0], "step")): one.name for one in reversed(stages)
+        }
         steps.pop("", None)
-        found = steps.get(str(step)), names.get(named), steps.get(str(named)), names.get(step)
+        by_step, by_name = steps.get(unpadded(step)), names.get(named)
+        found = by_step, by_name, steps.get(unpadded(named)), names.get_unpadded(step)
         for name in (name for name in found if name is not None):
             return name
         role = "step" if named == "" and "step" in sheet else "operation"
@@ -82,6 +114,19 @@ class Progress:
         return None if is_a_group and known.get(name or "") is None else name
 
 
+def _are_words(sheet: Table, role: str) -> bool:
+    return not any(is_numeric(cell) or str(cell)[0].isdigit() for cell in sheet.cells(role))
+
+
+def _status(sheet: Table, row: Row) -> str | None:
+    """A yes counts only under a heading such as Done."""
+    word = word_of(sheet.cell(row, "status")).replace(" ", "").replace("_", "")
+    is_ticked = word in YES and sheet.heading("status").bare in _FINISHED.split()
+    if is_ticked or word in _FINISHED.split():
+        return "done"
+    return "running" if word in _RUNNING.split() else None
+
+
 def _spelt(known: Known, cell: Any) -> Name:
     """An unknown name is no error here: the work was done all the same."""
-    return valid_name(str(cell)) if (name := known.get(cell)) is None else name
+    return valid_name(str(cell)) if (name := known.get_unpadded(cell)) is None else name

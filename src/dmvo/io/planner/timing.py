@@ -19,7 +19,7 @@ from dmvo.problem.times import Time
 _DATED = {
     "orders": ("release", "due"),
     "routing": ("release", "due"),
-    "progress": ("start", "end"),
+    "progress": ("start", "end", "day"),
     **dict.fromkeys(("downtime", "absences"), ("from", "to", "day")),
     **dict.fromkeys(
         ("shifts", "operators"), ("days", "date", "from", "to", "valid_from", "valid_to")
@@ -67,7 +67,7 @@ class Timing:
 
     def _reach_back(self, sheet: Table) -> None:
         """Work that is running needs the shifts since its start."""
-        roles = [role for role in ("start", "end") if role in sheet]
+        roles = ["day"] if "day" in sheet else ["start", "end"]
         for moment in (self.moment(sheet, row, role) for row in sheet.rows for role in roles):
             if isinstance(moment, Moment) and self.clock and self.start:
                 is_recent = self.start - moment.day <= _LONGEST_PAST

@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
-from dmvo.io.dates import Dates, Moment, from_serial, is_date
+from dmvo.io.dates import Dates, Moment, from_serial, is_date, time_of_day
 from dmvo.io.exact_json import field
 from dmvo.io.numerals import decimal_mark, to_number
 from dmvo.io.options import ReadOptions, notify
@@ -14,6 +14,7 @@ from dmvo.io.plans.saved import SavedPlan
 from dmvo.io.plans.tables import PLAN_START, REPLANNED, REPORTED, key_in_json
 from dmvo.io.routing.columns import FIXED
 from dmvo.io.sheets.delimited import unescaped
+from dmvo.io.sheets.headings import is_remark
 from dmvo.io.sheets.names import as_numbers, folded
 from dmvo.io.sheets.rows import Cell, Cleaned, Row, is_numeric, yes_or_no
 from dmvo.io.sheets.table import Table
@@ -26,6 +27,8 @@ from dmvo.problem.schedule import COLUMNS, RESOURCE_COLUMNS, Schedule, Task, Tas
 from dmvo.problem.times import Time, amount, exact
 
 _TIMES = "start", "end", "actual start", "actual end"
+# A plan of ours has these for its reader alone.
+_ONLY_SHOWN = "product", "quantity", "status"
 
 
 def plan_in_table(
@@ -46,8 +49,9 @@ class _PlanTable:
         self._columns = {name: table.required(stand_ins.get(name, name)) for name in COLUMNS}
         table.other_columns(self._columns.values())
         self._headings = [heading_of(cell) for cell in table.header.cells]
-        for role in (*RESOURCE_COLUMNS, "work", *REPORTED.values()):
-            if role not in table.guessed and (column := table.column(role)) is not None:
+        table.release(*(table.guessed & {"work"}))
+        for role in (*RESOURCE_COLUMNS, "work", "actual machine", *REPORTED.values()):
+            if (column := table.column(role)) is not None:
                 self._columns[role] = column
         stated = {
             str(cell).casefold().replace("_", " "): i for i, cell in enumerate(table.header.cells)
@@ -63,7 +67,7 @@ class _PlanTable:
         self._names = {
             role: as_numbers(self._written(row, role) for row in table.rows if self._has(row, role))
             for role in self._columns
-            if role in (*COLUMNS[:3], *RESOURCE_COLUMNS)
+            if role in (*COLUMNS[:3], *RESOURCE_COLUMNS, "actual machine")
         }
         self._dates = Dates([*self._cells(*_TIMES), *self._facts.values()], options.dates)
         self._clock, self._has_seconds = self._own_clock(), False
@@ -91,8 +95,10 @@ class _PlanTable:
         actuals = [
             self._actual(row, named.get(row.number))
             for row in self._table.rows
-            if any(self._cell(row, role) != "" for role in REPORTED.values())
+            if any(self._table.cell(row, role) != "" for role in REPORTED.values())
         ]
+        if PLAN_START in self._facts:
+            self._notify_of_added_columns(marks)
         saved = SavedPlan(Plan(tasks, self._now(), actuals, work), clock=self._clock)
         saved.fixed = [place for place, row in enumerate(rows) if _is_fixed(row, marks)]
         saved.open_ended = [place for place, row in enumerate(rows) if self._cell(row, "end") == ""]
@@ -100,6 +106,13 @@ class _PlanTable:
             # A spreadsheet that saves CSV leaves out the seconds that it does not show.
             saved.unit, saved.precision = unit or saved.unit, 1 if self._has_seconds else 60
         return saved
+
+    def _notify_of_added_columns(self, marks: list[int]) -> None:
+        """They may be progress under a heading that is not known."""
+        ours = {heading_of(title).whole for title in (*_ONLY_SHOWN, PLAN_START, REPLANNED)}
+        added = (at for at in self._table.unused() if at not in marks)
+        added = (at for at in added if self._table.heading(at).whole not in ours)
+        self._table.notify_of_unused(at for at in added if not is_remark(self._table.title(at)))
 
     def _cell(self, row: Row, role: str) -> Cell:
         return row.cell(self._columns[role]) if role in self._columns else ""
@@ -135,9 +148,12 @@ class _PlanTable:
     def _moment(self, row: Row, role: str) -> Moment:
         text = row.text(self._columns[role], "date")
         try:
-            return _serial(text) or self._dates.read(text)
+            moment = _serial(text) or self._dates.read(text)
         except DmvoError as error:
             raise row.error(self._columns[role], error) from None
+        if (hour := self._table.times_of_day.get(role)) is None or row.cell(hour) == "":
+            return moment
+        return Moment(moment.day, self._table.read(row, hour, lambda c: time_of_day(str(c))))
 
     def _time(self, row: Row, role: str) -> Time:
         if not self._clock:
@@ -177,14 +193,16 @@ class _PlanTable:
         return TaskWithResources(job, operation, machine, start, end, operator, tool)
 
     def _optional(self, row: Row, role: str, read: Callable[[Row, str], Any]) -> Any:
-        return read(row, role) if self._cell(row, role) not in ("", "-") else None
+        cell = self._table.cell(row, role) if role in REPORTED.values() else self._cell(row, role)
+        return read(row, role) if cell not in ("", "-") else None
 
     def _actual(self, row: Row, operation: Name | None) -> Actual:
         start, end, done, scrap = REPORTED.values()
+        machine = "actual machine" if self._table.cell(row, "actual machine") != "" else "machine"
         actual = Actual(
             self._name(row, "job"),
             self._name(row, "operation") if operation is None else operation,
-            self._optional(row, "machine", self._name),
+            self._optional(row, machine, self._name),
             start=self._optional(row, start, self._time),
             end=self._optional(row, end, self._time),
             done=self._optional(row, done, self._pieces),

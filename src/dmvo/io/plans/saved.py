@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any, TypeVar
 
 from dmvo.io.near_misses import without_rounding_errors
-from dmvo.io.sheets.names import folded
+from dmvo.io.sheets.names import folded, unpadded
 from dmvo.io.sheets.rows import clean
 from dmvo.io.sheets.units import finite
 from dmvo.problem.clock import SECONDS, Clock
@@ -111,12 +111,14 @@ def _respelling(instance: Instance) -> Callable[[Record], Record]:
 def _speller(names: Iterable[Name]) -> Callable[[Name], Name]:
     exact, alike = {str(name): name for name in names}, defaultdict(list)
     for text, name in exact.items():
-        alike[folded(clean(text))].append(name)
+        for key in {folded(clean(text)), unpadded(clean(text))}:
+            alike[key].append(name)
 
     def spelt(name: Name) -> Name:
         if str(name) in exact:
             return exact[str(name)]
-        same = alike.get(folded(clean(str(name))), [])
+        text = clean(str(name))
+        same = alike.get(folded(text)) or alike.get(unpadded(text), [])
         return same[0] if len(same) == 1 else exact.get(str(name).strip(), name)
 
     return spelt

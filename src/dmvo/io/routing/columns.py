@@ -3,7 +3,7 @@
 import re
 
 from dmvo.io.options import ReadOptions
-from dmvo.io.sheets.headings import LENGTH, MOMENT, PLURAL, Column, Columns
+from dmvo.io.sheets.headings import COUNT, LENGTH, MOMENT, PLURAL, Column, Columns
 from dmvo.io.sheets.rows import Cell, Row
 from dmvo.io.sheets.table import Source, Table
 from dmvo.io.sheets.units import heading_of
@@ -23,7 +23,9 @@ ROUTING = Columns(
         "job": Column(
             "job order workorder part product auftrag 工件 作业 订单 零件", by_values=True
         ),
-        "operation": Column("operation op task process arbeitsgang vorgang 工序", by_values=True),
+        "operation": Column(
+            "operation op task process arbeitsgang vorgang 工序 avo", by_values=True
+        ),
         "step": Column(STEPS, guesses="position pos reihenfolge folge", by_values=True),
         "machine": Column(
             f"{MACHINES} workcenter workcentre arbeitsplatz {CHOICES} alternativemachines",
@@ -40,7 +42,7 @@ TOOLS = "tool fixture mould mold die jig tooling werkzeug vorrichtung 工装 模
 REPORTS = {
     "actual start": """actualstart actualbegin startactual actstart realstart started startedat
         startedon iststart istbeginn istanfang startist beginnist gestartet begonnen 实际开始
-        实际开工""",
+        实际开工 realbegin""",
     "actual end": """actualend actualfinish actualcompletion endactual finishactual actend actfinish
         realend finished finishedat finishedon ended endedat completedat completedon istende
         endeist beendet 实际结束 实际完工 实际完成""",
@@ -48,11 +50,14 @@ REPORTS = {
         quantitygood qtygood goodpieces goodparts good quantitycompleted qtycompleted qtycomplete
         completedquantity completedqty quantityproduced qtyproduced producedquantity producedqty
         produced actualquantity actualqty confirmedquantity confirmedqty confirmedyield yield
-        gutmenge istmenge gutstück fertigmenge 完成数量 完工数量 合格数量 合格数 良品数""",
+        gutmenge istmenge gutstück fertigmenge 完成数量 完工数量 合格数量 合格数 良品数
+        piecesmade partsmade quantitymade qtymade piecesproduced piecescompleted""",
     "scrap": """scrap scrapped scrapquantity scrapqty quantityscrapped qtyscrapped qtyscrap
         scrappedquantity scrappedqty reject rejected rejectedquantity rejectedqty rejectqty
         qtyrejected ausschuss ausschussmenge 报废 报废数量 废品 废品数 不良数""",
 }
+ACTUAL_MACHINES = """actualmachine actualresource actualworkcenter actualworkcentre machineused
+    istmaschine istarbeitsplatz 实际设备"""
 SCHEDULE = Columns(
     {
         **ROUTING.roles,
@@ -61,8 +66,9 @@ SCHEDULE = Columns(
         "operator": Column(OPERATORS, None),
         "tool": Column(TOOLS, None),
         "work": Column("work", LENGTH),
+        "actual machine": Column(ACTUAL_MACHINES, None),
         **{
-            role: Column(words, MOMENT if role.startswith("actual") else None)
+            role: Column(words, MOMENT if role.startswith("actual") else COUNT)
             for role, words in REPORTS.items()
         },
     }

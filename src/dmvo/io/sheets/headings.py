@@ -49,6 +49,7 @@ NAME = Content(
     "ids?|names?|no|nr|num|number|nummer|code|ref|reference|key|list|index|号|编号|名称|编码|代码",
 )
 NUMBER = Content(_is_number, "open|ordered|remaining|available|factor|pct|percent|rate|量")
+COUNT = Content(_is_number, "pcs|pieces|parts|units|count|stk|量")
 LENGTH = Content(lambda cell: is_numeric(cell) or shows_unit(cell), "time|duration|zeit|时间|时长")
 MOMENT = Content(
     lambda cell: is_date(cell) or LENGTH.fits(cell),
@@ -174,6 +175,11 @@ def _runs(text: str) -> Iterator[tuple[str, str, str]]:
         for first, last in zip(words, words[length - 1 :], strict=False):
             word = text[first.start() : last.end()].replace(" ", "")
             yield text[: first.start()], word, text[last.end() :]
+
+
+def is_a_share(cell: object) -> bool:
+    """Such as Scrap %, which counts no pieces."""
+    return re.search("[%％率]|percent|pct|prozent", str(cell).casefold()) is not None
 
 
 def is_remark(cell: object) -> bool:

@@ -49,6 +49,11 @@ def folded(name: str) -> str:
     return whole[1] if (whole := _WHOLE.fullmatch(text)) else text
 
 
+def unpadded(name: object) -> str:
+    """Folded, and without the leading zeros that a spreadsheet takes from 0010."""
+    return re.sub(r"^0+(?=[0-9]+$)", "", folded(str(name)))
+
+
 class Known:
     """Finds what one sheet names in another, whatever its case and spacing."""
 
@@ -60,6 +65,13 @@ class Known:
     def get(self, cell: Cell) -> Name | None:
         text = str(cell)
         return self.names[text] if text in self.names else self._folded.get(folded(text))
+
+    def get_unpadded(self, cell: Cell) -> Name | None:
+        """Also 10 for 0010 and the reverse, unless that could be several."""
+        if (name := self.get(cell)) is not None or not str(cell).isdigit():
+            return name
+        same = [name for text, name in self.names.items() if unpadded(text) == unpadded(cell)]
+        return same[0] if len(same) == 1 else None
 
     def has_all(self, cells: Iterable[Cell]) -> bool:
         return all(self.get(cell) is not None for cell in cells)

@@ -11,6 +11,7 @@ from typing import NamedTuple, TypeVar
 from dmvo.io.numerals import decimal_mark, to_number
 from dmvo.io.options import ReadOptions, listing, notify
 from dmvo.io.sheets.headings import (
+    COUNT,
     GUESSED,
     LENGTH,
     MOMENT,
@@ -18,6 +19,7 @@ from dmvo.io.sheets.headings import (
     OF_A_TIME,
     PLURAL,
     Columns,
+    is_a_share,
     is_remark,
 )
 from dmvo.io.sheets.rows import Cell, Row, column_letters, is_numeric
@@ -28,7 +30,9 @@ from dmvo.problem.times import Time
 
 Value = TypeVar("Value")
 
-_NOTHING = {"", "-", "–", "—", "n/a", "N/A"}
+# With what databases, pandas and SAP write for a missing value.
+_NOTHING = {"", "-", "–", "—", "n/a", "N/A", "NULL", "null", "\\N", "NaT"}
+_NOTHING |= {"00.00.0000", "0000-00-00", "0000-00-00 00:00:00"}
 _SAMPLE_ROWS = 200
 _watched: ContextVar["list[Table] | None"] = ContextVar("watched", default=None)
 
@@ -88,6 +92,8 @@ class Table:
             elif match := self.declared.match(cell) or self.declared.guess(
                 cell, self.sample(place)
             ):
+                if self.declared.roles[match.role].holds is COUNT and is_a_share(cell):
+                    continue
                 found.setdefault(match.role, []).append((match.rank, place))
         return found
 
@@ -300,7 +306,7 @@ class Table:
         return len(set(self.values(column)) - {""}) == len(self.rows)
 
     def cell(self, row: Row, role: str) -> Cell:
-        """Empty if it holds a dash, or if there is no such column."""
+        """Empty if it holds a dash or NULL, or if there is no such column."""
         cell = row.cell(self.columns[role]) if role in self.columns else ""
         return "" if isinstance(cell, str) and cell in _NOTHING else cell
 
