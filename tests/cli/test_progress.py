@@ -172,6 +172,16 @@ def test_a_status_tells_that_work_is_done(heading, word):
     assert solved(shop, "--now", "2027-01-11 12:00")["end_date"] == "2027-01-11T14:20:00"
 
 
+def test_without_a_quantity_a_status_needs_an_end():
+    routing = [["Order", "Operation", "Machine", "Duration (min)"], ["N1", 10, "Saw", 5]]
+    sheets = {
+        "Routing": routing,
+        "Progress": [["Order", "Operation", "Status"], ["N1", 10, "done"]],
+    }
+    with pytest.raises(dmvo.DmvoError, match=r"cell C2.* give an Actual end"):
+        dmvo.read(save(Path("shop.xlsx"), sheets), start=START)
+
+
 def filled_in(headings, cells):
     """The arguments that replan at noon from a plan with these in its first row."""
     shop = shutil.copytree(CASES / "behind", "shop", ignore=shutil.ignore_patterns("progress.csv"))

@@ -61,6 +61,8 @@ class Progress:
         done, scrap = (sheet.optional(row, role, sheet.amount) for role in ("done", "scrap"))
         status, order = _status(sheet, row), self._orders.get(job)
         if status == "done" and end is None and order:
+            if order.quantity is None:
+                raise sheet.error(row, "status", "its order has no quantity, so give an Actual end")
             done = max(done or 0, order.quantity - (scrap or 0))
         elif status == "running" and start is None and not done:
             notify(f"{sheet.prefix}work that is running counts only with a start or with pieces.")
