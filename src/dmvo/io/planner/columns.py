@@ -169,7 +169,11 @@ _WEEKLY = {
     "date": Column("date datum 日期", MOMENT, stands_for="days"),
     "from": Column(f"{_FROM} shiftstart schichtbeginn", MOMENT),
     "to": Column(f"{_TO} shiftend schichtende", MOMENT),
-    "hours": Column("hours time workinghours zeit uhrzeit arbeitszeit 时间 时段", None),
+    "hours": Column(
+        """hours time workinghours zeit uhrzeit arbeitszeit 时间 时段 availablehours hoursavailable
+        capacityhours workhours stunden 可用工时""",
+        None,
+    ),
     **{
         role: Column(" ".join([*(n for n in WEEKDAYS if WEEKDAYS[n] == day), f"周{chinese}"]), None)
         for day, (role, chinese) in enumerate(zip(DAY_ROLES, "一二三四五六日", strict=True))
@@ -188,11 +192,20 @@ _AWAY = {
     "duration": Column("duration dauer 时长 length hours minutes stunden", LENGTH),
     "count": Column(f"{_HEADCOUNT} count", None),
 }
+_HOLIDAY = Column(
+    """isholiday holiday holidayflag ispublicholiday publicholiday isdayoff dayoff isclosed
+    nonworkingday feiertag istfeiertag arbeitsfrei 节假日 是否节假日 是否休息""",
+    None,
+)
+_WORKING = "isworking isworkday isworkingday isopen 是否工作日 是否上班"
+_NUMBERED = " ".join(
+    f"{word}{n}" for word in ("machine", "resource", "maschine", "设备") for n in range(1, 31)
+)
 _MACHINES = {
     "machine": Column(f"{MACHINES} anlage ressource subcontractor oven furnace"),
     "centre": Column(f"{CENTRES} group gruppe", stands_for="machine"),
     "name": Column("name", None, stands_for="machine"),
-    "members": Column("members membermachines mitglieder 成员"),
+    "members": Column(f"members member membermachines mitglieder 成员 {_NUMBERED}", several=True),
     "count": Column(
         f"""{_COUNT} numberofmachines noofmachines machinecount parallelmachines parallel
         productioncapacity anzahlmaschinen maschinenanzahl anzahleinzelkapazitäten 台数 设备数量""",
@@ -278,13 +291,19 @@ _DECLARED = {
         "count": Column(f"{_HEADCOUNT} count anzahl", NUMBER),
         **_WEEKLY,
         "available": Column(
-            """available isavailable isworking isworkday isworkingday isopen verfügbar 可用 是否可用
-            是否工作日 是否上班""",
+            f"available isavailable {_WORKING} verfügbar 可用 是否可用",
             Content(lambda cell: word_of(cell) in (*UP, *DOWN), FLAG.trailers),
             "availability working open active status state type 状态",
         ),
+        "holiday": _HOLIDAY,
     },
-    "downtime": {**_WHERE, "operator": Column(OPERATORS), **_AWAY},
+    "downtime": {
+        **_WHERE,
+        "operator": Column(OPERATORS),
+        **_AWAY,
+        "available": Column(_WORKING, None),
+        "holiday": _HOLIDAY,
+    },
     "absences": {"operator": Column(f"{OPERATORS} name"), **_AWAY},
     "changeovers": {
         **_WHERE,
@@ -330,6 +349,12 @@ _DECLARED = {
         "end": Column(f"{REPORTS['actual end']} end finish ende 结束 完工", MOMENT),
         "done": Column(REPORTS["quantity done"] + " done completed", COUNT),
         "scrap": Column(REPORTS["scrap"], COUNT),
+        "remaining": Column(
+            """remainingquantity remainingqty quantityremaining qtyremaining remainingpieces
+            piecesremaining piecesleft quantityleft qtyleft openquantity openqty qtyopen
+            restmenge offenemenge 剩余数量 未完成数量""",
+            COUNT,
+        ),
     },
     "products": {"product": _PRODUCT, "family": _FAMILY},
     "assembly": {

@@ -33,6 +33,8 @@ _ADVICE = "A machine that is in no routing must be listed on a sheet Machines."
 _LARGEST_FACTOR = 5
 # Capacities that are all larger are rather hours or minutes.
 _FEW_MACHINES = 4
+# From here on, a number under "Operator needed" is no count of people.
+_MANY_PEOPLE = 10
 _OVEN = re.compile("oven|furnace|kiln|autoclave|bath|dryer|ofen|炉|窑|烘", re.IGNORECASE)
 
 
@@ -108,7 +110,10 @@ class Machines:
         return min((len(self.centres.get(name, [name])) for name in routed), default=1)
 
     def alternatives(self, sheet: Table, row: Row) -> list[Name]:
-        columns = (at for at in sheet.candidates("alternative") if row.cell(at) not in ("", "-"))
+        return self._listed(sheet, row, "alternative")
+
+    def _listed(self, sheet: Table, row: Row, role: str) -> list[Name]:
+        columns = (at for at in sheet.candidates(role) if sheet.is_filled(row, at))
         return [name for at in columns for name in sheet.read(row, at, self.known.add_several)]
 
     def in_titles(self, sheet: Table, titles: Iterable[str]) -> Name | None:
@@ -123,6 +128,10 @@ class Machines:
         return None
 
     def _settle_columns(self, sheet: Table) -> None:
+        members = (cell for at in sheet.candidates("members") for cell in sheet.sample(at))
+        if all(word_of(cell) in YES + NO and self.known.get(cell) is None for cell in members):
+            # Ticks under each machine's name are no names.
+            sheet.release("members")
         sheet.claim("machine", self.known.has_most)
         if "centre" in sheet and "count" not in sheet and sheet.heading("machine").bare[-1:] == "s":
             cells = list(sheet.cells("machine"))
@@ -152,7 +161,7 @@ class Machines:
         for centre in centres:
             self._members[centre] += names
         for name in names:
-            for member in sheet.optional(row, "members", self.known.add_several) or []:
+            for member in self._listed(sheet, row, "members"):
                 self._members[name].append(member)
             for role, fact in self._facts_in(sheet, row).items():
                 if self._facts[name].setdefault(role, fact) != fact and role != "operator":
@@ -258,8 +267,15 @@ def _settle_capacity(sheet: Table) -> None:
 def settle_attendance(sheet: Table) -> None:
     """A column Operator may name nobody, and only say whether one is needed."""
     is_free = "attended" not in sheet and sheet.holds("operator") and not sheet.is_given("operator")
-    if is_free and all(word_of(cell) in _ATTENDANCE for cell in sheet.cells("operator")):
+    others = [cell for cell in sheet.cells("operator") if word_of(cell) not in _ATTENDANCE]
+    if is_free and all(_counts_people(sheet, "operator", cell) for cell in others):
         sheet.rename("operator", "attended")
+
+
+def _counts_people(sheet: Table, role: str, cell: Cell) -> bool:
+    heading = sheet.heading(role)
+    is_a_need = re.search("need|require|需要", heading.whole) and not heading.unit
+    return bool(is_a_need) and is_numeric(cell) and sheet.amount(cell) < _MANY_PEOPLE
 
 
 def attendance(sheet: Table, row: Row, timing: Timing) -> Attendance:
@@ -267,6 +283,13 @@ def attendance(sheet: Table, row: Row, timing: Timing) -> Attendance:
     is_a_time = sheet.heading("attended").unit and is_numeric(cell)
     if not is_a_time and word_of(cell) in _ATTENDANCE:
         return _ATTENDANCE[word_of(cell)]
+    if _counts_people(sheet, "attended", cell):
+        raise sheet.error(
+            row,
+            "attended",
+            f"an operation holds one operator or none, not {cell}. Write 1, and list a team that "
+            "works together as one operator. If it is a time, add its unit",
+        )
     if not str(cell)[0].isdigit():
         raise sheet.error(row, "attended", f"{shorten(cell)} is none of yes, no, setup or a time")
     return finite(timing.length(sheet, row, "attended"))

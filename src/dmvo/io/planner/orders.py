@@ -256,12 +256,18 @@ def settle_families(
             if family and listed.setdefault(folded(product), family) != family:
                 raise sheet.error(row, "family", f"an earlier row gives {shorten(product)} another")
         sheet.notify_of_unused()
+    products = Known("product", listed)
     for order in orders:
         product = str(order.name if order.product is None else order.product)
         first, *later = (stage.family for stage in order.stages)
         # A family on a route's first operation alone is the whole product's.
         routed = None if any(later) else first
-        order.family = order.family or listed.get(folded(product)) or routed or product
+        order.family = (
+            order.family
+            or listed.get(str(products.get_unpadded(product) or ""))
+            or routed
+            or product
+        )
     own = (stage.family for stages in routes.values() for stage in stages)
     names = filter(
         None, [*(order.family for order in orders), *own, *listed.values(), *map(str, routes)]

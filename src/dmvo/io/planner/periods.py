@@ -52,7 +52,9 @@ def weekly(days: list[int], hours: list[Span], start: datetime) -> list[Period]:
     ]
 
 
-def shift_periods(sheet: Table, row: Row, timing: Timing) -> tuple[list[Period], list[int]]:
+def shift_periods(
+    sheet: Table, row: Row, timing: Timing, whole_days: bool = False
+) -> tuple[list[Period], list[int]]:
     """A shift's periods, and the weekdays on which they begin if they repeat for ever."""
     assert timing.clock
     start, dates = timing.clock.start, _dates(sheet, row, timing)
@@ -64,10 +66,8 @@ def shift_periods(sheet: Table, row: Row, timing: Timing) -> tuple[list[Period],
         return [Period(begin, min(end, _LATEST), last=begin)], []
     days = _days(sheet, row, is_dated=bool(dates) or is_stamped)
     has_hours = any(sheet.cell(row, role) != "" for role in ("from", "to", "hours"))
-    hours = (
-        [(0, DAY)] if "available" in sheet and not has_hours and (dates or "days" in sheet) else []
-    )
-    hours = hours or (_hours(sheet, row, is_stamped) if days else [])
+    whole_days |= "available" in sheet and not has_hours and (bool(dates) or "days" in sheet)
+    hours = [(0, DAY)] if whole_days else _hours(sheet, row, is_stamped) if days else []
     roles = ("from", "to") if is_stamped else ("valid_from", "valid_to")
     first, last = [*dates, *(_day(sheet, row, role, timing) for role in roles)][:2]
     if is_stamped and first:
@@ -109,6 +109,10 @@ def recurring_stop(sheet: Table, row: Row, timing: Timing) -> list[Period]:
 
 def _midnight(day: datetime, start: datetime) -> int:
     return round((datetime(day.year, day.month, day.day) - start).total_seconds())
+
+
+def has_date(sheet: Table, row: Row) -> bool:
+    return any(_is_dated(sheet.cell(row, role)) for role in ("days", "date", "from"))
 
 
 def _is_dated(cell: Cell) -> bool:

@@ -1,13 +1,16 @@
 """The Progress sheet: what really happened."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from dmvo.io.dates import DAY, Moment, is_date, time_of_day
 from dmvo.io.options import notify
+from dmvo.io.planner.columns import COLUMNS
 from dmvo.io.planner.orders import Order
 from dmvo.io.planner.timing import Timing
-from dmvo.io.routing.columns import TOTALS
+from dmvo.io.routing.columns import REPORTS, SCHEDULE, TOTALS
 from dmvo.io.sheets.names import Known, unpadded
 from dmvo.io.sheets.rows import YES, Row, is_numeric, word_of
 from dmvo.io.sheets.table import Table
@@ -16,10 +19,33 @@ from dmvo.problem.names import Name, valid_name
 from dmvo.problem.progress import Actual
 from dmvo.problem.times import Time
 
-_TOLD = "start", "end", "done", "scrap", "status"
+_TOLD = "start", "end", "done", "scrap", "remaining", "status"
+_PLACING = "order", "operation", "step", "machine"
 _FINISHED = """done finished complete completed closed fertig erledigt beendet abgeschlossen
     完成 已完成 完工 已完工"""
 _RUNNING = "running started inprogress inprocess läuft inarbeit begonnen 进行中 生产中 已开工"
+
+
+def progress_in(routing: Table, by_order: bool) -> Table | None:
+    """The actual times that a routing has beside its standard ones, as a sheet Progress."""
+    roles = dict(zip(REPORTS, ("start", "end", "done", "scrap"), strict=True))
+    matches = ((at, SCHEDULE.match(routing.title(at))) for at in routing.unused())
+    told = {at: roles[match.role] for at, match in matches if match and match.role in roles}
+    if not (times := [at for at, role in told.items() if role in ("start", "end")]):
+        return None
+    if not (by_order and {"operation", "step"} & routing.columns.keys()):
+        notify(
+            f"{routing.prefix}actual times count only beside an order and an operation. "
+            "Put them on a sheet Progress."
+        )
+        return None
+    notify(f"{routing.prefix}its actual times are read as progress.")
+    routing.parts_of_layout.update(told)
+    own = {at: role for at, role in routing.roles().items() if role in _PLACING}
+    given = dict.fromkeys(range(len(routing.header.cells)), "ignore") | own | told
+    rows = [row for row in routing.rows if any(routing.is_filled(row, at) for at in times)]
+    source = routing.source._replace(kind="progress")
+    return Table(routing.header, rows, COLUMNS["progress"], source, routing.options, given)
 
 
 class Progress:
@@ -48,12 +74,32 @@ class Progress:
         sheet.require("order", "step" if "step" in sheet else "operation")
         if not sheet.columns.keys() & _TOLD:
             sheet.require("start")
+        reports: dict[Name, list[Actual]] = defaultdict(list)
+        found = []
         for row in sheet.rows:
             order = sheet.cell(row, "order")
             is_a_total = str(order).casefold() in TOTALS and self._jobs.get(order) is None
             if any(sheet.cell(row, role) != "" for role in _TOLD) and not is_a_total:
-                yield self._actual(sheet, row)
+                found.append((row, actual := self._actual(sheet, row)))
+                reports[actual.job].append(actual)
+        for row, actual in found:
+            yield self._with_remainder(sheet, row, actual, reports[actual.job])
         sheet.notify_of_unused()
+
+    def _with_remainder(self, sheet: Table, row: Row, actual: Actual, own: list[Actual]) -> Actual:
+        """What neither remains nor was scrapped so far is done. `own` are the order's reports."""
+        left, order = sheet.optional(row, "remaining", sheet.amount), self._orders.get(actual.job)
+        if left is None or order is None or actual.done is not None or actual.end is not None:
+            return actual
+        if order.quantity is None or sum(one.operation == actual.operation for one in own) > 1:
+            cause = "this needs an order with a quantity, and one row for the operation"
+            raise sheet.error(row, "remaining", f"{cause}; otherwise give Quantity done")
+        names = [stage.name for stage in order.stages]
+        so_far = names[: names.index(actual.operation) + 1] if actual.operation in names else []
+        scrap = sum(one.scrap or 0 for one in own if one.operation in so_far)
+        if left > order.quantity:
+            notify(f"{sheet.place(row, 'remaining')} is more than was ordered, so none is done.")
+        return replace(actual, done=max(0, order.quantity - scrap - left))
 
     def _actual(self, sheet: Table, row: Row) -> Actual:
         job = sheet.read(row, "order", lambda cell: _spelt(self._jobs, cell))

@@ -125,7 +125,7 @@ class Routing:
         """As a plain routing sheet, which knows how to tell jobs, steps and machines apart."""
         sheet = self.sheet
         keys = {at for role in ("operation", "step") for at in sheet.candidates(role)}
-        given = {at: "ignore" for at in sheet.roles() if at not in keys}
+        given = {at: "ignore" for at in (*sheet.roles(), *sheet.parts_of_layout) if at not in keys}
         given |= {
             at: role for at, role in sheet.given.items() if role in ("operation", "step", "machine")
         }

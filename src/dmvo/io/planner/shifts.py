@@ -11,11 +11,11 @@ from dmvo.io.planner.calendars import ALWAYS, FOR_GOOD, Hours, Period
 from dmvo.io.planner.columns import DAY_ROLES, DOWN, UP
 from dmvo.io.planner.crews import Crews
 from dmvo.io.planner.machines import Machines
-from dmvo.io.planner.periods import recurring_stop, shift_periods, weekly, window
+from dmvo.io.planner.periods import has_date, recurring_stop, shift_periods, weekly, window
 from dmvo.io.planner.scopes import ALL, Scopes, Who
 from dmvo.io.planner.timing import Timing
 from dmvo.io.sheets.names import Known
-from dmvo.io.sheets.rows import Cell, Row, is_numeric, word_of
+from dmvo.io.sheets.rows import NO, YES, Cell, Row, is_numeric, word_of
 from dmvo.io.sheets.table import Table
 from dmvo.problem.errors import DmvoError, shorten
 from dmvo.problem.names import Name
@@ -47,7 +47,7 @@ class Calendars:
         """Read the machines' shifts, and then the operators', which settle the crews."""
         # A calendar of dates builds on the weekly shifts.
         for sheet in sorted(
-            sheets, key=lambda sheet: any(map(is_date, sheet.cells("days", "date")))
+            sheets, key=lambda sheet: any(has_date(sheet, row) for row in sheet.rows)
         ):
             self._prefix = self._prefix or sheet.prefix
             self._settle_columns(sheet)
@@ -73,9 +73,12 @@ class Calendars:
 
     def read_downtime(self, sheets: Sequence[Table], needed: set[Name]) -> None:
         for sheet in sheets:
+            sheet.release(*(r for r in ("available", "holiday") if not _are_flags(sheet, r)))
             scopes = Scopes(sheet, self._machines, self._crews)
             sheet.require(*(() if "day" in sheet else ("from",)))
             for row in sheet.rows:
+                if sheet.optional(row, "available", _is_up) or _is_holiday(sheet, row) is False:
+                    continue
                 stops = recurring_stop(sheet, row, self._timing)
                 span = None if stops else window(sheet, row, self._timing)
                 for who in scopes.of(row):
@@ -180,23 +183,24 @@ class Calendars:
         return Hours(tuple(periods) if is_said else (*usual, *periods))
 
     def _settle_columns(self, sheet: Table) -> None:
-        def are_flags(role: str) -> bool:
-            return sheet.holds(role) and all(word_of(c) in UP + DOWN for c in sheet.cells(role))
-
+        if not (_are_flags(sheet, "holiday") and any(has_date(sheet, r) for r in sheet.rows)):
+            sheet.release("holiday")
         if "count" not in sheet and sheet.holds("operator") and not sheet.is_given("operator"):
             known = self._crews.known
             if all(
                 is_numeric(cell) and known.get(cell) is None for cell in sheet.cells("operator")
             ):
                 sheet.rename("operator", "count")
-        if "date" in sheet and "available" not in sheet and are_flags("days"):
+        if "date" in sheet and "available" not in sheet and _are_flags(sheet, "days"):
             sheet.rename("days", "available")
         asked = {str(one.sheet.cell(one.row, "shift")) for one in self._crews.entries} - {""}
         sheet.claim("shift", lambda cells: bool(asked & set(map(str, cells))))
-        if not {"available", "hours"} & sheet.columns.keys():
+        if not {"available", "holiday", "hours"} & sheet.columns.keys():
             sheet.require("from", "to")
 
     def _read_shift(self, sheet: Table, row: Row, concerned: list[Who]) -> None:
+        if has_date(sheet, row) and self._read_calendar_day(sheet, row, concerned):
+            return
         periods, days = shift_periods(sheet, row, self._timing)
         if sheet.optional(row, "available", _is_up) is False:
             for who in concerned:
@@ -231,6 +235,50 @@ class Calendars:
                     "adds nothing. To shorten a day, enter the rest of it as downtime."
                 )
             self._periods[who] += periods
+
+    def _read_calendar_day(self, sheet: Table, row: Row, concerned: list[Who]) -> bool:
+        """Read a holiday, or a date with just a number of hours. False for any other row."""
+        is_up, hours = sheet.optional(row, "available", _is_up), sheet.cell(row, "hours")
+        has_times = any(sheet.cell(row, role) != "" for role in ("from", "to"))
+        length = sheet.read(row, "hours", sheet.amount) if is_numeric(hours) else None
+        if _is_holiday(sheet, row) and not is_up:
+            if has_times or length:
+                notify(f"{sheet.prefix}a holiday is a day off, whatever hours stand beside it.")
+            length = 0
+        elif length is None or has_times:
+            return "holiday" in sheet and not has_times and hours == "" and is_up is None
+        elif is_up is False and length:
+            cause = "it does not say which hours are lost; add From and To"
+            raise sheet.error(row, "hours", cause)
+        for day in shift_periods(sheet, row, self._timing, whole_days=True)[0]:
+            for who in concerned:
+                if not self._limit_day(who, day, round(3600 * length)):
+                    raise sheet.error(
+                        row,
+                        "hours",
+                        f"it does not say when the {length} hours begin. Add a column From, or "
+                        "a sheet Shifts with weekly shifts that have at least those hours",
+                    )
+        return True
+
+    def _limit_day(self, who: Who, day: Period, seconds: int) -> bool:
+        """Keep that much of the day's shifts, from their start. False if they have less."""
+        end = day.start
+        if seconds:
+            centres = self._machines.scopes.get(who[1], []) if who[0] == "machine" else []
+            scopes: list[Who] = [ALL, *(("machine", one) for one in centres if one != who[1])]
+            shifts = self._hours(list(dict.fromkeys([*scopes, who])), usual=()).up(*day[:2])
+            if seconds == DAY:
+                self._periods[who].append(day)
+                return True
+            if seconds >= (usual := sum(b - a for a, b in shifts)):
+                return seconds == usual
+            notify(f"{self._prefix}a day with fewer hours than its shifts have ends early.")
+            for a, b in shifts:
+                if seconds > 0:
+                    end, seconds = min(b, a + seconds), seconds - (b - a)
+        self._close(who, [day._replace(start=end, last=end)])
+        return True
 
     def _adds_nothing(self, who: Who, periods: list[Period]) -> bool:
         usual = self._periods[who if who in self._patterns else ALL] if self._patterns else []
@@ -312,6 +360,14 @@ class Calendars:
 
 def _when(sheet: Table, row: Row) -> str:
     return "".join(str(sheet.cell(row, role)) for role in ("days", "date", "valid_to"))
+
+
+def _are_flags(sheet: Table, role: str) -> bool:
+    return sheet.holds(role) and all(word_of(cell) in UP + DOWN for cell in sheet.cells(role))
+
+
+def _is_holiday(sheet: Table, row: Row) -> bool | None:
+    return sheet.optional(row, "holiday", lambda cell: word_of(cell) in {*YES, *DOWN} - {*NO})
 
 
 def _is_up(cell: Cell) -> bool:

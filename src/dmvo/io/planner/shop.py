@@ -1,5 +1,6 @@
 """Puts a planner's sheets together into one instance."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -15,7 +16,7 @@ from dmvo.io.planner.jobs import WAITING, JobMaker, with_working_waits
 from dmvo.io.planner.machines import Machines, settle_attendance
 from dmvo.io.planner.orders import Order, link_parts, read_orders, settle_families
 from dmvo.io.planner.pairs import families_in, read_changeovers, read_transport
-from dmvo.io.planner.progress import Progress
+from dmvo.io.planner.progress import Progress, progress_in
 from dmvo.io.planner.routing import Routing, Stage, StandardTime
 from dmvo.io.planner.shifts import Calendars
 from dmvo.io.planner.timing import Timing
@@ -79,7 +80,10 @@ class _Builder:
             sheets[sheet.source.kind].append(sheet)
         book = next(iter(sheets["orders"]), None)
         by_order = self._settle_columns(book)
-        self._timing = timing = Timing([routing, *others], routing, options)
+        inside = progress_in(routing, by_order) if others else None
+        reports = [inside] if inside else []
+        sheets["progress"] += reports
+        self._timing = timing = Timing([routing, *others, *reports], routing, options)
         key = "order" if by_order or "product" not in routing else "product"
         reader = Routing(routing, key, timing, options)
         listed = [*sheets["machines"], *sheets["subcontractors"]]
@@ -165,6 +169,14 @@ class _Builder:
                 notify(f"{routing.prefix}{title} has no effect beside orders.{hint}")
                 routing.given[routing.columns[role]] = "ignore"
             routing.release(role)
+        for at in routing.unused():
+            if re.search("queue|排队", routing.heading(at).whole):
+                notify(
+                    f"{routing.prefix}{shorten(routing.title(at))} is left out, as the plan works "
+                    "out the queues itself. If it must pass after the operation, use "
+                    f"{routing.option('wait', at)}."
+                )
+                routing.given[at] = "ignore"
         settle_attendance(routing)
         has_people = sheets["operators"] or any(
             {"count", "operator"} & sheet.columns.keys() for sheet in sheets["shifts"]
@@ -178,7 +190,7 @@ class _Builder:
             return "order" in routing
         # A routing's "Job" may well be the product, and its "Order" that of the operations.
         names = Known("order", map(str, book.cells("order")))
-        if any(names.get(cell) is not None for cell in routing.cells("order")):
+        if any(names.get_unpadded(cell) is not None for cell in routing.cells("order")):
             return True
         if (
             "product" in routing

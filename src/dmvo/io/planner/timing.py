@@ -63,6 +63,8 @@ class Timing:
         # When new work may begin. Time 0 lies earlier if work had begun by then.
         self.start = self.clock.start if self.clock else None
         for sheet in (one for one in sheets if one.source.kind == "progress"):
+            if self.clock:
+                sheet.clear_zero_dates("start", "end")
             self._reach_back(sheet)
 
     def _reach_back(self, sheet: Table) -> None:

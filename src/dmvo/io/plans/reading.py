@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
-from dmvo.io.dates import Dates, Moment, from_serial, is_date, time_of_day
+from dmvo.io.dates import DAY, Dates, Moment, from_serial, is_date, time_of_day
 from dmvo.io.exact_json import field
 from dmvo.io.numerals import decimal_mark, to_number
 from dmvo.io.options import ReadOptions, notify
@@ -20,7 +21,7 @@ from dmvo.io.sheets.rows import Cell, Cleaned, Row, is_numeric, yes_or_no
 from dmvo.io.sheets.table import Table
 from dmvo.io.sheets.units import heading_of
 from dmvo.problem.clock import SECONDS, Clock
-from dmvo.problem.errors import DmvoError, located
+from dmvo.problem.errors import DmvoError, located, shorten
 from dmvo.problem.instance import Name
 from dmvo.problem.progress import Actual, Plan, key_of
 from dmvo.problem.schedule import COLUMNS, RESOURCE_COLUMNS, Schedule, Task, TaskWithResources
@@ -71,6 +72,8 @@ class _PlanTable:
         }
         self._dates = Dates([*self._cells(*_TIMES), *self._facts.values()], options.dates)
         self._clock, self._has_seconds = self._own_clock(), False
+        if self._clock:
+            table.clear_zero_dates(*_TIMES[2:])
 
     def saved(self) -> SavedPlan:
         marks = [at for at, heading in enumerate(self._headings) if heading.bare in FIXED.split()]
@@ -147,6 +150,12 @@ class _PlanTable:
 
     def _moment(self, row: Row, role: str) -> Moment:
         text = row.text(self._columns[role], "date")
+        if role in _TIMES[2:] and ":" in text and not is_date(text):
+            with suppress(DmvoError):
+                if moment := self._on_planned_day(row, role, time_of_day(text)):
+                    return moment
+            cause = f"{shorten(text)} does not tell the day; write it like 2027-01-07 14:00"
+            raise row.error(self._columns[role], cause)
         try:
             moment = _serial(text) or self._dates.read(text)
         except DmvoError as error:
@@ -154,6 +163,19 @@ class _PlanTable:
         if (hour := self._table.times_of_day.get(role)) is None or row.cell(hour) == "":
             return moment
         return Moment(moment.day, self._table.read(row, hour, lambda c: time_of_day(str(c))))
+
+    def _on_planned_day(self, row: Row, role: str, seconds: int) -> Moment | None:
+        """None if it may as well be another day, or is a spreadsheet's empty date."""
+        start, end = self._moment(row, "start"), self._moment(row, "end")
+        planned = start if role == "actual start" else end
+        if role == "actual end" and self._table.cell(row, "actual start") != "":
+            begun = self._moment(row, "actual start")
+            if begun.day != start.day or seconds < (begun.seconds or 0):
+                return None
+        if not seconds or start.day != end.day or abs(seconds - (planned.seconds or 0)) >= DAY / 2:
+            return None
+        notify("an actual time without a date is read on the day for which the row was planned.")
+        return Moment(start.day, seconds)
 
     def _time(self, row: Row, role: str) -> Time:
         if not self._clock:

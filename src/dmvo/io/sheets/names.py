@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from dmvo.io.options import notify
 from dmvo.io.sheets.rows import Cell, is_numeric
@@ -70,11 +70,17 @@ class Known:
         """Also 10 for 0010 and the reverse, unless that could be several."""
         if (name := self.get(cell)) is not None or not str(cell).isdigit():
             return name
-        same = [name for text, name in self.names.items() if unpadded(text) == unpadded(cell)]
-        return same[0] if len(same) == 1 else None
+        return self._unpadded.get(unpadded(cell))
+
+    @cached_property
+    def _unpadded(self) -> dict[str, Name | None]:
+        found: dict[str, Name | None] = {}
+        for text, name in self.names.items():
+            found[unpadded(text)] = None if unpadded(text) in found else name
+        return found
 
     def has_all(self, cells: Iterable[Cell]) -> bool:
-        return all(self.get(cell) is not None for cell in cells)
+        return all(self.get_unpadded(cell) is not None for cell in cells)
 
     def has_most(self, cells: Iterable[Cell]) -> bool:
         """Whether most of the cells' different names are known. A number never counts as known."""
@@ -84,7 +90,7 @@ class Known:
         )
 
     def one(self, cell: Cell) -> Name:
-        if (name := self.get(cell)) is None:
+        if (name := self.get_unpadded(cell)) is None:
             raise self.unknown(cell)
         return name
 
@@ -95,6 +101,7 @@ class Known:
         """The known name, or else this one from now on."""
         if (name := self.get(cell)) is None:
             name = self.names[str(cell)] = self._folded[folded(str(cell))] = valid_name(str(cell))
+            vars(self).pop("_unpadded", None)
         return name
 
     def split(self, cell: Cell, separators: str = "[,;，；、+&|/]") -> list[str]:

@@ -1,5 +1,6 @@
 """The one table reader: finds the header, gives columns their roles, and reads their cells."""
 
+import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -33,6 +34,8 @@ Value = TypeVar("Value")
 # With what databases, pandas and SAP write for a missing value.
 _NOTHING = {"", "-", "–", "—", "n/a", "N/A", "NULL", "null", "\\N", "NaT"}
 _NOTHING |= {"00.00.0000", "0000-00-00", "0000-00-00 00:00:00"}
+# An empty date that a formula or an export has turned into 0, and how spreadsheets show that.
+_NO_DATE = re.compile(r"0+([.,]0+)?|(1899-12-3[01]|1900-01-00|00\.01\.1900|1/0/1900)( [0:]+)?")
 _SAMPLE_ROWS = 200
 _watched: ContextVar["list[Table] | None"] = ContextVar("watched", default=None)
 
@@ -216,6 +219,16 @@ class Table:
                 found.pop(role, None)
             self.guessed.discard(role)
 
+    def clear_zero_dates(self, *roles: str) -> None:
+        """Among dates 0 means none, but not among numbers that count from the plan's start."""
+        others = (cell for cell in self.cells(*roles) if not _NO_DATE.fullmatch(str(cell)))
+        if any(re.fullmatch(r"\d{1,4}([.,]\d+)?", str(cell)) for cell in others):
+            return
+        for role in (role for role in roles if role in self and not self.heading(role).unit):
+            for place, row in enumerate(self.rows):
+                if _NO_DATE.fullmatch(str(self.cell(row, role))):
+                    self.rows[place] = row.with_cell(self.columns[role], "")
+
     def is_given(self, role: str) -> bool:
         return self.columns.get(role) in self.given
 
@@ -309,6 +322,9 @@ class Table:
         """Empty if it holds a dash or NULL, or if there is no such column."""
         cell = row.cell(self.columns[role]) if role in self.columns else ""
         return "" if isinstance(cell, str) and cell in _NOTHING else cell
+
+    def is_filled(self, row: Row, column: int) -> bool:
+        return row.cell(column) not in _NOTHING
 
     def cells(self, *roles: str) -> Iterator[Cell]:
         filled = (self.cell(row, role) for role in roles if role in self for row in self.rows)
