@@ -124,3 +124,9 @@ def test_a_time_of_day_on_a_plan_is_on_the_planned_day(tmp_path):
 def test_a_time_of_day_that_may_be_another_days_is_refused(tmp_path, cells):
     with pytest.raises(DmvoError, match="does not tell the day; write it like"):
         on_a_plan(tmp_path, *cells)
+
+
+def test_a_broken_name_on_a_plan_is_named_with_its_cell(tmp_path):
+    (path := tmp_path / "plan.csv").write_text('job,operation,machine,start,end\nA,1,"S\taw",0,5\n')
+    with pytest.raises(DmvoError, match=r"cell C2.*a name must be"):
+        dmvo.read_schedule(path)

@@ -1,5 +1,6 @@
 """The Progress sheet: what really happened."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -44,6 +45,9 @@ def progress_in(routing: Table, by_order: bool) -> Table | None:
     own = {at: role for at, role in routing.roles().items() if role in _PLACING}
     given = dict.fromkeys(range(len(routing.header.cells)), "ignore") | own | told
     rows = [row for row in routing.rows if any(routing.is_filled(row, at) for at in times)]
+    if any(re.search("[,;/]", str(routing.cell(row, "machine"))) for row in rows):
+        # A choice of machines does not tell which one did it.
+        given[routing.columns["machine"]] = "ignore"
     source = routing.source._replace(kind="progress")
     return Table(routing.header, rows, COLUMNS["progress"], source, routing.options, given)
 

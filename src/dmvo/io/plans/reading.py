@@ -23,6 +23,7 @@ from dmvo.io.sheets.units import heading_of
 from dmvo.problem.clock import SECONDS, Clock
 from dmvo.problem.errors import DmvoError, located, shorten
 from dmvo.problem.instance import Name
+from dmvo.problem.names import valid_name
 from dmvo.problem.progress import Actual, Plan, key_of
 from dmvo.problem.schedule import COLUMNS, RESOURCE_COLUMNS, Schedule, Task, TaskWithResources
 from dmvo.problem.times import Time, amount, exact
@@ -194,7 +195,11 @@ class _PlanTable:
 
     def _name(self, row: Row, role: str) -> Name:
         found = self._names[role][self._written(row, role)]
-        return unescaped(found) if self._escaped and isinstance(found, str) else found
+        name = unescaped(found) if self._escaped and isinstance(found, str) else found
+        try:
+            return valid_name(name)
+        except DmvoError as error:
+            raise row.error(self._columns[role], error) from None
 
     def _written(self, row: Row, role: str) -> str:
         """A shop's names may differ in nothing but spaces, or even be nothing else."""
