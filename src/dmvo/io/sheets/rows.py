@@ -86,12 +86,16 @@ class Row(NamedTuple):
 
 
 def clean(text: str) -> str:
-    plain = _ESCAPE.sub(lambda code: chr(int(code[1], 16)), text) if "_x00" in text else text
+    plain = raw = text
+    if "_x00" in text:
+        plain = _ESCAPE.sub(lambda code: chr(int(code[1], 16)), text)
+        # No name has a control character, so in one that we wrote, this only looks like an escape.
+        raw = re.sub("_x005[Ff]_", "_", text)
     tidy = plain if plain.isprintable() else plain.translate(_INVISIBLE)
-    if (tidy := unicodedata.normalize("NFC", tidy).strip()) == plain:
-        return plain
+    if (tidy := unicodedata.normalize("NFC", tidy).strip()) == raw:
+        return raw
     cleaned = Cleaned(tidy)
-    cleaned.raw = plain
+    cleaned.raw = raw
     return cleaned
 
 
