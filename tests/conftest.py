@@ -1,5 +1,6 @@
 import os
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
@@ -17,6 +18,13 @@ settings.load_profile("seeded")
 def as_if_compiled(monkeypatch):
     """With an empty cache, CP-SAT would answer for the search that a test is about."""
     monkeypatch.setattr("dmvo.search.solver.is_compiled", lambda *_: True)
+
+
+@pytest.fixture(autouse=True)
+def forget_users_files():
+    """Many tests have a mine.py, each in its own folder."""
+    if plugins := sys.modules.get("dmvo.experiment.plugins"):
+        plugins._imported.cache_clear()
 
 
 @pytest.fixture(scope="session")

@@ -30,6 +30,7 @@ def test_json_has_the_documented_keys_and_numbering():
         ("a.csv", "a.html", b"<!doc"),
     ],
 )
+@pytest.mark.slow
 def test_solve_then_check(tmp_path, output, chart, start):
     instance = INPUTS / "markup_names.csv"
     done = cli(
@@ -65,6 +66,7 @@ def test_check_lists_every_violation(write):
         ([CLEAN, "-p", "population"], "NAME=VALUE"),
     ],
 )
+@pytest.mark.slow
 def test_bad_input_gets_one_line(tmp_path, arguments, message):
     shutil.copy(INPUTS / "long.csv", tmp_path / "mine.csv")
     done = cli("solve", *arguments, cwd=tmp_path)
@@ -72,6 +74,7 @@ def test_bad_input_gets_one_line(tmp_path, arguments, message):
     assert message in done.stderr
 
 
+@pytest.mark.slow
 def test_a_terminal_shows_progress_and_ctrl_c_gives_the_result():
     terminal, stderr = pty.openpty()
     process = subprocess.Popen(

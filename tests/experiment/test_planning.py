@@ -127,6 +127,7 @@ def test_a_file_that_is_listed_twice_keeps_its_best_known():
         ("mine.from_the_top", "mine/from_the_top.py"),
     ],
 )
+@pytest.mark.slow
 def test_an_edit_to_a_helper_changes_the_hash(write, tmp_path, monkeypatch, module, edited):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "mine" / "package").mkdir(parents=True)

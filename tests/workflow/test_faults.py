@@ -97,7 +97,7 @@ def test_a_damaged_record_is_named_and_reaches_no_table(tmp_path):
     ("step", "file"),
     [
         (["solve", "trial", "dmvo", "1", "receipt"], "seed-1.json"),
-        (["tables", "trial"], "claims.csv"),
+        (["tables", "trial"], "summary.md"),
     ],
 )
 def test_a_disk_without_room_is_named_and_leaves_no_half_file(tmp_path, step, file):

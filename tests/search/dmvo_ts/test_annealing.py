@@ -52,6 +52,7 @@ def test_it_finds_the_optima_of_the_small_shops(row):
 
 @pytest.mark.parametrize("seed", range(20))
 @pytest.mark.parametrize(("random_shop", "size"), [(random_shop, 6), (random_crewed_shop, 5)])
+@pytest.mark.slow
 def test_it_matches_exhaustive_search(seed, random_shop, size):
     instance = random_shop(seed, operations=size)
     values = all_values(instance)
@@ -63,6 +64,7 @@ def test_it_matches_exhaustive_search(seed, random_shop, size):
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.slow
 def test_it_finds_the_whole_front_of_a_shop_with_resources(seed):
     instance, names = random_crewed_shop(seed, operations=5), ["makespan", "energy"]
     points = {tuple(values[name] for name in names) for values in all_values(instance)}
