@@ -127,5 +127,5 @@ def test_public_instances_have_the_catalogue_sizes_and_valid_bounds(mirror):
         instance = read(mirror / entry.file_name, **entry.read_options)
         sizes = len(instance.jobs), len(instance.machines), len(instance.operations)
         assert sizes == (entry.jobs, entry.machines, entry.operations), entry.name
-        if entry.family != "song":  # which has no best known values
+        if not entry.family.startswith("song"):  # which have no best known values
             assert bound(instance, entry.objective) <= entry.upper_bound, entry.name
