@@ -16,6 +16,7 @@ from dmvo.problem.arrays.shop import (
     least,
     record,
 )
+from dmvo.search.construction.job_order import inherited_due
 from dmvo.search.core.insertion_decoder import (
     Book,
     booked_solution,
@@ -53,7 +54,7 @@ def dispatched(
     """
     rules = shop.rules
     assert rules
-    work, due = least(shop, shop.duration), _inherited_due(rules)
+    work, due = least(shop, shop.duration), inherited_due(rules, rules.jobs["due"])
     book, left = new_book(shop, rules), np.zeros(len(due), np.int64)
     np.add.at(left, rules.steps["job"], work)
     floor = Floor(np.zeros(len(work), OFFER), work, left, due, *np.zeros((2, len(work)), INDEX))
@@ -61,15 +62,6 @@ def dispatched(
     halt = np.zeros(1, np.bool_) if halt is None else halt
     cost = _dispatch(shop, rules, book, floor, RULES.index(rule), lookahead, halt)
     return cost, booked_solution(book, floor.ms, floor.order)
-
-
-def _inherited_due(rules: Rules) -> Array:
-    """A part is due no later than the job that it goes into."""
-    job, due = rules.steps["job"], rules.jobs["due"].copy()
-    parts, wholes = job[rules.before], np.repeat(job, np.diff(rules.first_before))
-    while (due[wholes] < due[parts]).any():
-        np.minimum.at(due, parts, due[wholes])
-    return due
 
 
 @kernel

@@ -16,13 +16,15 @@ def pooled_starts(rules: Rules, work: Array, due: Array, rate: float, lookahead:
     The shop does `rate` ticks of `work` in a tick. `lookahead` is in ticks.
     """
     job, count = rules.steps["job"], len(rules.jobs)
-    arcs = np.unique([job[rules.before], np.repeat(job, np.diff(rules.first_before))], axis=1)
-    parts, wholes = arcs[:, arcs[0] != arcs[1]].astype(np.int64)
-    weight, release, due = rules.jobs["weight"], np.zeros(count, np.int64), due.copy()
+    parts, wholes = _assemblies(rules)
+    weight, release, due = (
+        rules.jobs["weight"],
+        np.zeros(count, np.int64),
+        inherited_due(rules, due),
+    )
     np.maximum.at(release, job, rules.steps["release"])
-    while (release[parts] > release[wholes]).any() or (due[wholes] < due[parts]).any():
+    while (release[parts] > release[wholes]).any():
         np.maximum.at(release, wholes, release[parts])
-        np.minimum.at(due, parts, due[wholes])
     starts, now = np.full(count, np.inf), 0.0
     while (is_left := np.isinf(starts)).any():
         now = max(now, release[is_left].min())
@@ -41,3 +43,18 @@ def pooled_starts(rules: Rules, work: Array, due: Array, rate: float, lookahead:
         starts[chosen] = now
         now += work[chosen].sum() / rate
     return starts
+
+
+def inherited_due(rules: Rules, due: Array) -> Array:
+    """A part is due no later than the job that it goes into."""
+    (parts, wholes), due = _assemblies(rules), due.copy()
+    while (due[wholes] < due[parts]).any():
+        np.minimum.at(due, parts, due[wholes])
+    return due
+
+
+def _assemblies(rules: Rules) -> Array:
+    """Two rows: each part, and the job that it goes into."""
+    job = rules.steps["job"]
+    arcs = np.unique([job[rules.before], np.repeat(job, np.diff(rules.first_before))], axis=1)
+    return arcs[:, arcs[0] != arcs[1]].astype(np.int64)
