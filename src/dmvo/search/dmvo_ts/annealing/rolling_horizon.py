@@ -43,7 +43,7 @@ class RollingHorizon:
         )
         self._construction = GreedyInsertion(run.shop, self._rules)
         # With a time limit, no worker should idle. Without one, workers must not matter.
-        self._rivals = run.workers if run.time_limit else 1
+        self._replicas = run.workers if run.time_limit else 1
         self._best: Individual | None = None
 
     def results(self) -> Iterator[SearchResult]:
@@ -52,7 +52,7 @@ class RollingHorizon:
         yield from self._measured(1, lambda rng: run.initial or self._constructed(rng, 0))
         tries = min(_MOST_TRIES, 1 + 2 * limit // len(run.shop.chain)) if limit else _MOST_TRIES
         if not run.over:
-            yield from self._measured(self._rivals, partial(self._constructed, tries=tries))
+            yield from self._measured(self._replicas, partial(self._constructed, tries=tries))
         if not run.over:
             yield from self._rolled()
 
@@ -118,5 +118,5 @@ class RollingHorizon:
 
             return search
 
-        results = list(self._generations.next(self._rivals, depth, task))
+        results = list(self._generations.next(self._replicas, depth, task))
         return min(found)[-1] if results else None
